@@ -1,0 +1,76 @@
+"""Completes a formation from what the user gave, and verifies it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground.formation import geometry, inputs
+from ground.formation.design import design_edges, design_stress
+from ground.formation.inputs import name_agents, refuse
+from ground.formation.model import Floats, Formation, Indices
+from ground.formation.verification import ZERO, verify
+
+FLOAT32_LIMIT = 1e-6  # an eigenvalue of Ω_ff this small is within ten roundings of float32
+
+
+def build_formation(
+    positions: ArrayLike,
+    leaders: Iterable[int],
+    edges: Iterable[Sequence[int]] | None = None,
+    stress: ArrayLike | None = None,
+    *,
+    max_degree: int = 16,
+) -> Formation:
+    """A verified formation, with the edges and the stress designed where they are left out.
+
+    A given stress keeps its scale, and a designed one has largest eigenvalue 1.
+    Raises `InputError` for a formation that cannot work.
+    """
+    points = inputs.read_positions(positions)
+    leader_ids = inputs.read_leaders(leaders, points)
+    pairs = None if edges is None else inputs.read_edges(edges, len(points))
+    if pairs is not None:
+        inputs.check_degrees(len(points), pairs, max_degree, "edges")
+    if stress is not None:
+        pairs, matrix, notes = inputs.read_stress(stress, points, pairs)
+        inputs.check_degrees(len(points), pairs, max_degree, "stress")
+        return _verified(points, leader_ids, pairs, matrix, notes)
+    if pairs is None:
+        return _verified(points, leader_ids, *design_edges(points, max_degree))
+    return _verified(points, leader_ids, pairs, design_stress(points, pairs))
+
+
+def _verified(
+    positions: Floats,
+    leaders: tuple[int, ...],
+    edges: Indices,
+    stress: Floats,
+    notes: tuple[str, ...] = (),
+) -> Formation:
+    positions.flags.writeable = stress.flags.writeable = False
+    pairs = tuple((i + 1, j + 1) for i, j in edges.tolist())
+    formation = Formation(positions, leaders, pairs, stress, notes)
+    result = verify(formation)
+    if result.least_eigenvalue < -ZERO and np.all(stress.diagonal() <= 0):
+        fix = "negate it: the diagonal is positive, and the weight of an edge is minus its entry"
+        raise refuse("stress", "the stress is not positive semidefinite", fix)
+    if result.condition_number is None or result.least_eigenvalue < -ZERO:
+        basis = geometry.deformations(positions)
+        softest = basis @ np.linalg.eigh(basis.T @ stress @ basis)[1][:, 0]
+        loose = np.flatnonzero(np.abs(softest) > 0.7 * np.abs(softest).max())
+        problem = f"{result.failures[0]}, so nothing holds {name_agents(loose + 1)} in place"
+        raise refuse("stress", problem, "correct it, or leave it out to have it designed")
+    spread = (geometry.spanning_points(positions) + 1).tolist()
+    if not result.valid:
+        problem = f"with {name_agents(leaders)} leading, {result.failures[0]}"
+        raise refuse("leaders", problem, f"choose leaders farther apart, such as {spread}")
+    if result.follower_eigenvalue < FLOAT32_LIMIT:
+        note = (
+            f"The followers' least eigenvalue is {result.follower_eigenvalue:.1e} of the largest, "
+            "so the paper's control laws will barely converge. Add leaders, far apart, "
+            "or use the anchored estimator."
+        )
+        return replace(formation, notes=(*notes, note))
+    return formation

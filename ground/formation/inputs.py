@@ -1,0 +1,169 @@
+"""Turns what the user wrote into arrays, or refuses it with the reason and a fix."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ground.errors import InputError
+from ground.formation import geometry
+from ground.formation.model import Floats, Indices
+
+MAX_AGENTS = 2000  # Ω is dense, and verifying it takes N³ operations
+MAX_COORDINATE = 1e9  # m
+COINCIDENT = 1e-6  # m
+PRINTED_ERROR = 2e-4  # how far balancing may move an entry that was printed to four decimals
+LISTED_AGENTS = 12
+
+
+def refuse(key: str, problem: str, fix: str) -> InputError:
+    return InputError(problem, key=f"formation.{key}", fix=fix)
+
+
+def name_agents(ids: Iterable[int]) -> str:
+    """'agent 3' or 'agents 3, 9', cut short when there are many."""
+    names = [str(agent) for agent in ids]
+    more = f" and {len(names) - LISTED_AGENTS} more" if len(names) > LISTED_AGENTS else ""
+    return f"agent{'s' * (len(names) != 1)} {', '.join(names[:LISTED_AGENTS])}{more}"
+
+
+def read_positions(positions: ArrayLike) -> Floats:
+    points = _table(positions, "positions")
+    size, dimension = points.shape
+    if dimension not in (2, 3):
+        problem = f"a position has 2 or 3 coordinates, not {dimension}"
+        raise refuse("positions", problem, "write [x, y] or [x, y, z] for each agent")
+    if size < dimension + 2:
+        problem = (
+            f"{size} agents leave no follower, since {dimension}-D takes {dimension + 1} leaders"
+        )
+        raise refuse("positions", problem, f"give at least {dimension + 2} positions")
+    if size > MAX_AGENTS:
+        raise refuse("positions", f"{size} agents are too many", f"use at most {MAX_AGENTS}")
+    if len(far := np.flatnonzero(np.abs(points).max(axis=1) > MAX_COORDINATE)):
+        problem = f"a coordinate of {name_agents(far + 1)} is beyond {MAX_COORDINATE:g} m"
+        raise refuse("positions", problem, "give positions in metres from a nearby origin")
+    if len(pairs := np.argwhere(np.triu(geometry.distances(points) < COINCIDENT, 1))):
+        problem = f"{name_agents(np.unique(pairs) + 1)} coincide"
+        raise refuse("positions", problem, "give each agent a position of its own")
+    if geometry.thickness(points) < geometry.FLAT:
+        fix = "move one off it" + (", or give 2-D positions" if dimension == 3 else "")
+        raise refuse("positions", f"all agents lie in {_flat_shape(dimension)}", fix)
+    return points
+
+
+def read_leaders(leaders: Iterable[int], positions: Floats) -> tuple[int, ...]:
+    size, dimension = positions.shape
+    ids = _ids(leaders, size, "leaders")
+    if repeated := [agent for agent, count in Counter(ids).items() if count > 1]:
+        raise refuse("leaders", f"the list repeats {name_agents(repeated)}", "name each once")
+    if len(ids) == size:
+        raise refuse("leaders", "every agent leads, so none follows", "name fewer leaders")
+    if len(ids) <= dimension:
+        problem = f"{dimension}-D takes at least {dimension + 1} leaders, not {len(ids)}"
+    elif geometry.thickness(geometry.whiten(positions)[np.array(ids) - 1]) < geometry.FLAT:
+        problem = (
+            f"the leaders ({name_agents(ids)}) lie in {_flat_shape(dimension)}, "
+            "so they do not fix where the followers stand"
+        )
+    else:
+        return ids
+    spread = (geometry.spanning_points(positions) + 1).tolist()
+    raise refuse("leaders", problem, f"choose leaders that span the formation, such as {spread}")
+
+
+def read_edges(edges: Iterable[Sequence[int]], size: int) -> Indices:
+    pairs: set[tuple[int, ...]] = set()
+    for edge in edges:
+        pair = tuple(sorted(_ids(edge, size, "edges")))
+        if len(pair) != 2:
+            raise refuse("edges", f"{list(pair)} is not a pair", "write each edge as [i, j]")
+        if pair[0] == pair[1]:
+            raise refuse("edges", f"an edge joins agent {pair[0]} to itself", "remove it")
+        if pair in pairs:
+            problem = f"the edge between {name_agents(pair)} is repeated"
+            raise refuse("edges", problem, "list it once: an edge works in both directions")
+        pairs.add(pair)
+    if not pairs:
+        raise refuse("edges", "the list is empty", "leave it out to have the edges designed")
+    return np.array(sorted(pairs), dtype=np.intp) - 1
+
+
+def check_degrees(size: int, edges: Indices, max_degree: int, key: str) -> None:
+    counts = geometry.degrees(size, edges)
+    if len(crowded := np.flatnonzero(counts > max_degree)):
+        problem = (
+            f"too many neighbours for {name_agents(crowded + 1)}: "
+            f"up to {counts.max()}, and the limit is {max_degree}"
+        )
+        raise refuse(key, problem, "remove some edges, or leave edges and stress to be designed")
+
+
+def read_stress(
+    stress: ArrayLike, positions: Floats, edges: Indices | None
+) -> tuple[Indices, Floats, tuple[str, ...]]:
+    """The edges, a stress in exact equilibrium on them, and a note if that took a correction."""
+    size = len(positions)
+    given = _table(stress, "stress")
+    fix = "correct it, or leave the stress out to have it designed"
+    if given.shape != (size, size):
+        problem = f"the matrix is {given.shape[0]} by {given.shape[1]}, for {size} agents"
+        raise refuse("stress", problem, fix)
+    scale = np.abs(given).max()
+    if not 1e-12 < scale < 1e12:
+        raise refuse("stress", f"the largest entry is {scale:g}", "scale the matrix to about 1")
+    exact = geometry.ROUNDING * scale
+    allowed = np.clip(PRINTED_ERROR, PRINTED_ERROR * scale, 0.02 * scale)
+
+    def require_small(errors: Floats, limit: float, problem: str) -> None:
+        if len(rows := np.flatnonzero(np.abs(errors).max(axis=1) > limit)):
+            raise refuse("stress", f"{problem}, at {name_agents(rows + 1)}", fix)
+
+    require_small(given - given.T, allowed, "the matrix is not symmetric")
+    symmetric = (given + given.T) / 2
+    if edges is None:
+        edges = geometry.edges_of(symmetric * (np.abs(symmetric) > exact))
+    weights = -symmetric[edges[:, 0], edges[:, 1]]
+    result = geometry.stress_matrix(size, edges, weights)
+    require_small((symmetric - result) * (1 - np.eye(size)), allowed, "a weight is on no edge")
+    row_allowed = allowed * np.sqrt(geometry.degrees(size, edges).max() + 1)
+    require_small(symmetric - result, row_allowed, "rows do not sum to zero")
+    if np.abs(forces := result @ geometry.whiten(positions)).max() > exact:
+        unbalanced = "the weights are not in equilibrium with the positions"
+        require_small(forces, 10 * row_allowed, unbalanced)
+        balance = geometry.equilibrium_matrix(positions, edges)
+        weights = weights - np.linalg.lstsq(balance, balance @ weights, geometry.ROUNDING)[0]
+        balanced = geometry.stress_matrix(size, edges, weights)
+        require_small(balanced - result, row_allowed, unbalanced)
+        result = balanced
+    change = np.abs(result - given).max()
+    note = f"The stress was rounded. Restoring equilibrium moved entries by up to {change:.1e}."
+    return edges, result, (note,) if change > exact else ()
+
+
+def _table(values: ArrayLike, key: str) -> Floats:
+    try:
+        table = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        table = np.empty(0)
+    if table.ndim != 2:
+        fix = "give one row for each agent, all of the same length"
+        raise refuse(key, "this is not a table of numbers", fix)
+    if len(rows := np.flatnonzero(~np.isfinite(table).all(axis=1))):
+        raise refuse(key, f"a value for {name_agents(rows + 1)} is not finite", "correct it")
+    return table
+
+
+def _ids(values: Iterable[int], size: int, key: str) -> tuple[int, ...]:
+    try:
+        ids = tuple(values)
+    except TypeError:
+        raise refuse(key, f"{values!r} is not a list of ids", "put the ids in brackets") from None
+    if unknown := [agent for agent in ids if agent not in range(1, size + 1)]:
+        raise refuse(key, f"the formation has no {name_agents(unknown)}", f"use ids 1 to {size}")
+    return tuple(int(agent) for agent in ids)
+
+
+def _flat_shape(dimension: int) -> str:
+    return "a line" if dimension == 2 else "a plane"
