@@ -1,0 +1,189 @@
+"""Finds the header and the rows in delimited text, whichever program wrote it."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from ground.errors import InputError
+from ground.files.text import read_text
+
+MAX_ROWS = 500_000
+MAX_CELLS = 4_000_000
+
+ID_NAMES = frozenset({"", "id", "agent", "drone", "robot", "node", "index"})
+
+# In order of preference: split at its commas, `1,5;2,5` yields as many numbers as at its semicolon.
+_SEPARATORS = (";", "\t", "|", " ", ",")
+_SNIFFED_LINES = 40
+_COMMENT_MARKS = ("#", "%")
+_NUMBER = re.compile(r"[-+−]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+−]?\d+)?|[-+]?(nan|inf(inity)?)", re.I)
+_SI_UNIT = re.compile(r"\s*[(\[][ms-][)\]]$|_[ms]$")
+
+
+class Row(NamedTuple):
+    line: int  # from 1, as an editor shows it
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A rectangle of text cells."""
+
+    path: Path | str
+    separator: str
+    header: Row | None  # trimmed, in lower case, and without "(m)" or "(s)"
+    rows: list[Row]
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0].cells)
+
+    def place(self, row: Row, column: int) -> str:
+        name = self.header.cells[column] if self.header else ""
+        return f"line {row.line}, column {name or column + 1}"
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def read_cells(path: Path | str) -> Cells:
+    """The table in a file, without titles, comments, blank rows and blank columns."""
+    text = read_text(path)
+    if text.count("\n") > MAX_ROWS or sum(map(text.count, ",;\t|")) > 2 * MAX_CELLS:
+        raise _too_large(path)
+    lines = text.split("\n")
+    try:
+        separator = _find_separator(lines)
+        above, rows = _split_at_data(lines, separator, path)
+    except csv.Error as error:
+        raise InputError(f"not a table ({error})", file=path, fix="save it as CSV") from None
+    if not rows:
+        raise InputError(
+            "there are no rows of numbers",
+            file=path,
+            fix="give plain numbers, separated by commas, semicolons, tabs or spaces",
+        )
+    return _rectangle(path, separator, _find_header(above, rows[0]), rows)
+
+
+def _too_large(path: Path | str) -> InputError:
+    return InputError(
+        f"a table may have at most {MAX_ROWS:,} rows and {MAX_CELLS:,} cells",
+        file=path,
+        fix="save fewer rows",
+    )
+
+
+def _split(line: str, separator: str) -> list[str]:
+    """The trimmed cells of one line, without the empty ones at its end."""
+    if separator == " ":
+        line = line.replace("\t", " ").strip()
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(None if separator == " " else separator)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_comment(line: str) -> bool:
+    # A spreadsheet's #N/A or #DIV/0! is a broken row, which must not vanish as a comment.
+    return line.lstrip().startswith(_COMMENT_MARKS) and not re.match(r"#(N/A|[A-Z/0]+[!?])", line)
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator that brings out the most numbers."""
+    content = (line[:2000] for line in lines if re.search(r"\d", line) and not _is_comment(line))
+    sample = list(islice(content, _SNIFFED_LINES))
+
+    def count_numbers(separator: str) -> int:
+        return sum(is_number(cell) for line in sample for cell in _split(line, separator))
+
+    return max(_SEPARATORS, key=count_numbers)
+
+
+def _split_at_data(
+    lines: list[str], separator: str, path: Path | str
+) -> tuple[list[Row], list[Row]]:
+    """The rows above the first one that is mostly numbers, and those from it on."""
+    above: list[Row] = []
+    rows: list[Row] = []
+    size = 0
+    for row, commented in _filled_rows(lines, separator):
+        size += len(row.cells)
+        if size > MAX_CELLS:
+            raise _too_large(path)
+        if commented:
+            # NumPy writes its header as a comment. Other comments may not displace a real one.
+            if not rows and all(re.fullmatch(r"[a-z]\S*", cell, re.I) for cell in row.cells):
+                above.insert(0, row)
+        elif rows or _is_data(row.cells):
+            rows.append(row)
+        else:
+            above.append(row)
+    return above, rows
+
+
+def _filled_rows(lines: list[str], separator: str) -> Iterator[tuple[Row, bool]]:
+    for number, line in enumerate(lines, start=1):
+        commented = _is_comment(line)
+        cells = _split(line.lstrip("#% ") if commented else line, separator)
+        if cells:
+            yield Row(number, cells), commented
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return 2 * sum(map(is_number, filled)) >= len(filled) and not _numbers_the_columns(cells)
+
+
+def _numbers_the_columns(cells: list[str]) -> bool:
+    """Whether this is a header such as `id,1,2,3`, or the `,0,1,2` that pandas writes."""
+    return cells[0].lower() in ID_NAMES and any(
+        cells[1:] == [str(first + i) for i in range(len(cells) - 1)] for first in (0, 1)
+    )
+
+
+def _find_header(above: list[Row], first: Row) -> Row | None:
+    """The last row above the data that names several columns. A title fills only one cell."""
+    for row in reversed(above):
+        filled = [cell for cell in row.cells if cell]
+        is_prose = len(row.cells) != len(first.cells) and any(" " in cell for cell in filled)
+        if len(filled) > 1 and not is_prose:
+            return Row(row.line, [_SI_UNIT.sub("", cell.lower()) for cell in row.cells])
+    return None
+
+
+def _rectangle(path: Path | str, separator: str, header: Row | None, rows: list[Row]) -> Cells:
+    model = header or rows[0]
+    width = len(model.cells)
+    for row in rows:
+        if len(row.cells) > width or (header is None and len(row.cells) < width):
+            commas = separator == "," and len(row.cells) > width
+            raise InputError(
+                f"this row has {len(row.cells)} values but line {model.line} has {width}",
+                file=path,
+                key=f"line {row.line}",
+                fix="give every row the same columns"
+                + ("; with decimal commas, separate them with semicolons" if commas else ""),
+            )
+    if width * len(rows) > MAX_CELLS:
+        raise _too_large(path)
+    everything = [header, *rows] if header else rows
+    for row in rows:
+        row.cells.extend([""] * (width - len(row.cells)))
+    for column in reversed(_blank_columns(everything, width)):
+        for row in everything:
+            del row.cells[column]
+    return Cells(path, separator, header, rows)
+
+
+def _blank_columns(rows: Sequence[Row], width: int) -> list[int]:
+    return [column for column in range(width) if not any(row.cells[column] for row in rows)]
