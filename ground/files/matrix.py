@@ -118,7 +118,7 @@ def _read_matlab(path: str, name: str | None) -> NDArray[Any]:
         }
         name = _choose_variable(shapes, name, path)
         _check_shape(shapes[name], path)
-        value: Any = loadmat(io.BytesIO(data), variable_names=[name], spmatrix=False)[name]
+        value: Any = loadmat(io.BytesIO(data), variable_names=[name])[name]
         return np.asarray(value.toarray() if issparse(value) else value)
 
 
