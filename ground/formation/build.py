@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ground.formation import geometry, inputs
-from ground.formation.design import design_edges, design_stress
+from ground.formation.design import design_graph, design_sparse_graph, design_stress
 from ground.formation.inputs import name_agents, refuse
 from ground.formation.model import Floats, Formation, Indices
 from ground.formation.verification import ZERO, verify
@@ -38,8 +38,27 @@ def build_formation(
         inputs.check_degrees(len(points), pairs, max_degree, "stress")
         return _verified(points, leader_ids, pairs, matrix, notes)
     if pairs is None:
-        return _verified(points, leader_ids, *design_edges(points, max_degree))
+        return _verified(points, leader_ids, *design_graph(points, max_degree))
     return _verified(points, leader_ids, pairs, design_stress(points, pairs))
+
+
+def sparse_formation(
+    positions: ArrayLike,
+    leaders: Iterable[int],
+    *,
+    max_degree: int = 16,
+    max_condition: float = 10.0,
+) -> Formation:
+    """A verified formation with as few edges as pruning finds within both limits.
+
+    It has little to spare when links fail or agents leave.
+    """
+    points = inputs.read_positions(positions)
+    leader_ids = inputs.read_leaders(leaders, points)
+    if not 1 < max_condition <= 1 / ZERO:
+        problem = f"the limit on the condition number is {max_condition:g}"
+        raise refuse("edges", problem, f"choose one above 1 and at most {1 / ZERO:g}")
+    return _verified(points, leader_ids, *design_sparse_graph(points, max_degree, max_condition))
 
 
 def _verified(

@@ -3,26 +3,106 @@
 import numpy as np
 
 from ground.formation import geometry
+from ground.formation.cliques import clique_edges, clique_stress
 from ground.formation.inputs import name_agents, refuse
 from ground.formation.model import Floats, Indices
 from ground.formation.optimal import optimal_stress
-from ground.formation.pruning import prune_to_degree
+from ground.formation.pruning import complete_graph, prune_to_condition, prune_to_degree
 from ground.formation.verification import ZERO
 
+MAX_PRUNED_AGENTS = 50  # pruning starts from all N² / 2 edges
+MAX_QUICK_EDGES = 1000  # one semidefinite program takes about a second
+MAX_SOLVED_EDGES = 2500  # and here up to a minute
+MAX_SOLVED_AGENTS = 400
+ROBUST_DEGREE = {2: 8, 3: 12}  # by dimension; more would slow the consensus for little gain
 
-def design_edges(positions: Floats, max_degree: int) -> tuple[Indices, Floats]:
-    edges = prune_to_degree(positions, min(max_degree, 2 * positions.shape[1] + 4))
+
+def design_graph(positions: Floats, max_degree: int) -> tuple[Indices, Floats]:
+    """Edges with redundancy to spare for lost links and departures, and their stress."""
+    size, dimension = positions.shape
+    if max_degree > dimension and size <= MAX_PRUNED_AGENTS:
+        for degree in sorted({min(max_degree, ROBUST_DEGREE[dimension]), max_degree}):
+            pruned = prune_to_degree(positions, complete_graph(size), degree)
+            if (stress := _best_stress(positions, pruned)) is not None:
+                return pruned, stress
+    if max_degree > dimension and (edges := clique_edges(positions, max_degree)) is not None:
+        stress = _best_stress(positions, edges) if len(edges) <= MAX_QUICK_EDGES else None
+        if stress is None:
+            stress = _scaled(clique_stress(positions, edges), dimension)
+        if stress is not None:
+            return edges, stress
+    problem = f"found no graph that holds these {size} agents with {max_degree} neighbours each"
+    fix = "allow more neighbours, or spread out agents that lie close to one line or plane"
+    raise refuse("edges", problem, fix)
+
+
+def design_sparse_graph(
+    positions: Floats, max_degree: int, max_condition: float
+) -> tuple[Indices, Floats]:
+    """The fewest edges that pruning finds within both limits, and their stress."""
+    size = len(positions)
+    if size > MAX_PRUNED_AGENTS:
+        problem = f"the sparsest design is for at most {MAX_PRUNED_AGENTS} agents, not {size}"
+        raise refuse("positions", problem, "use the default design")
+    complete = complete_graph(size)
+    starts = [
+        complete,
+        prune_to_condition(positions, complete, max_condition, keep_symmetry=True),
+        design_graph(positions, max_degree)[0],
+    ]
+    found, best_margin = [], ZERO
+    for start in starts:
+        edges = prune_to_condition(positions, start, max_condition, keep_symmetry=False)
+        if geometry.degrees(size, edges).max() <= max_degree:
+            margin = optimal_stress(positions, edges).margin
+            best_margin = max(best_margin, margin)
+            if margin * max_condition >= 1:
+                found.append((len(edges), -margin, edges))
+    if not found:
+        problem = (
+            f"found no graph with condition number {max_condition:g} "
+            f"and at most {max_degree} neighbours each"
+        )
+        fix = f"allow more neighbours, or a condition number of {np.ceil(1 / best_margin):g}"
+        raise refuse("edges", problem, fix)
+    edges = min(found, key=lambda design: design[:2])[2]
     return edges, design_stress(positions, edges)
 
 
 def design_stress(positions: Floats, edges: Indices) -> Floats:
+    """The best-conditioned stress on `edges`, or for a large graph a sum over its cliques."""
     size, dimension = positions.shape
-    optimum = optimal_stress(positions, edges)
-    if optimum.margin > ZERO:
-        stress = geometry.stress_matrix(size, edges, optimum.weights)
-        return stress / float(np.linalg.eigvalsh(stress)[-1])
+    solvable = len(edges) <= MAX_SOLVED_EDGES and size <= MAX_SOLVED_AGENTS
+    stress = _best_stress(positions, edges) if solvable else None
+    if stress is None:
+        stress = _scaled(clique_stress(positions, edges), dimension)
+    if stress is not None:
+        return stress
+    fix = "add edges there, or leave the edges out to have them designed"
     loose = np.flatnonzero(geometry.degrees(size, edges) <= dimension)
+    if not len(loose) and not solvable:
+        problem = (
+            f"found no stress: beyond {MAX_SOLVED_AGENTS} agents or {MAX_SOLVED_EDGES} edges, "
+            f"the graph must be made of overlapping groups of {dimension + 2} mutual neighbours"
+        )
+        raise refuse("edges", problem, "give the stress too, or leave the edges out")
     if not len(loose):
-        loose = np.flatnonzero(optimum.softness > 0.5 * optimum.softness.max())
+        softness = optimal_stress(positions, edges).softness
+        loose = np.flatnonzero(softness > 0.5 * softness.max())
     problem = f"the graph has no valid stress: it does not hold {name_agents(loose + 1)} in place"
-    raise refuse("edges", problem, "add edges there, or leave the edges out to have them designed")
+    raise refuse("edges", problem, fix)
+
+
+def _best_stress(positions: Floats, edges: Indices) -> Floats | None:
+    optimum = optimal_stress(positions, edges)
+    if optimum.margin <= ZERO:
+        return None
+    stress = geometry.stress_matrix(len(positions), edges, optimum.weights)
+    return _scaled(stress, positions.shape[1])
+
+
+def _scaled(stress: Floats, dimension: int) -> Floats | None:
+    """A positive semidefinite stress at largest eigenvalue 1, or None if its rank is short."""
+    eigenvalues = np.linalg.eigvalsh(stress)
+    largest = float(eigenvalues[-1])
+    return stress / largest if eigenvalues[dimension + 1] > ZERO * largest else None
