@@ -1,0 +1,105 @@
+"""Assembles report.html: one file, with its data, script and styles inside it."""
+
+import base64
+import hashlib
+import json
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from ground.errors import InputError
+from ground.events import Event
+from ground.report import tables, thinning
+from ground.report.model import Comparison, Report
+from ground.report.output import replacing
+
+FORMAT = 1  # of the data inside the page
+MAX_EVENTS = 2000
+
+_STYLES = ("theme.css", "report.css")
+_SCRIPTS = ("canvas.js", "scene.js", "plot.js", "replay.js", "links.js", "report.js")
+
+
+def write_report(path: Path | str, report: Report) -> None:
+    """Writes the page. The same report always gives the same bytes."""
+    if len(report.trace.time) == 0:
+        raise InputError("the run has no ticks to draw", file=path, fix="run it for longer")
+    with np.errstate(over="ignore", invalid="ignore"):  # a run that diverged is drawn too
+        page = _render(report)
+    with replacing(path) as file:
+        file.write(page)
+
+
+def _render(report: Report) -> str:
+    runs = dict(report.comparisons)
+    if report.label not in runs:
+        runs[report.label] = Comparison(report.trace.error, report.summary)
+    events = sorted(report.events, key=lambda event: event.start)[:MAX_EVENTS]
+    script = "\n".join(map(_asset, _SCRIPTS))
+    data = json.dumps(_data(report, runs, events), separators=(",", ":"), allow_nan=False)
+    return Template(_asset("report.html")).substitute(
+        title=escape(report.title),
+        ran_against=escape(report.ran_against),
+        facts=_facts(report),
+        headline=tables.headline(report.summary),
+        comparison=tables.comparison(
+            {name: run.summary for name, run in runs.items()}, report.label
+        ),
+        events=tables.events(events, len(report.events)),
+        counters=tables.counters(report.counters),
+        data=data.replace("<", "\\u003c"),  # so that no text can close the script element
+        style="\n".join(map(_asset, _STYLES)),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("ground.report") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _facts(report: Report) -> str:
+    time = report.trace.time
+    ticks, agents, dimensions = report.trace.positions.shape
+    return (
+        f"{agents:,} agents in {dimensions}-D · {report.trace.link_states.shape[1]:,} directed links"
+        f" · {ticks:,} ticks over {time[-1] - time[0]:,.1f} s"
+    )
+
+
+def _data(report: Report, runs: dict[str, Comparison], events: list[Event]) -> dict[str, Any]:
+    trace = report.trace
+    last = float(trace.time[-1])
+    links = np.asarray(report.links, dtype=int).reshape(trace.link_states.shape[1], 2)
+    others = {label: run.error for label, run in runs.items() if label != report.label}
+    errors = {report.label: runs[report.label].error, **others}
+    return {
+        "format": FORMAT,
+        "frames": thinning.frames(trace),
+        "links": links.tolist(),
+        "leaders": [int(leader) for leader in report.leaders],
+        "fence": None if report.fence is None else _corners(np.asarray(report.fence, dtype=float)),
+        "settle": float(report.settle),
+        "events": [
+            {
+                "start": float(event.start),
+                "end": None if event.end is None else min(float(event.end), last),
+                "kind": event.kind,
+            }
+            for event in events
+            if event.start <= last
+        ],
+        "errors": [thinning.curve(label, trace.time, error) for label, error in errors.items()],
+        "indicators": thinning.indicator_curves(trace),
+        "linkStatistics": thinning.link_statistics(trace),
+    }
+
+
+def _corners(fence: np.ndarray[Any, Any]) -> dict[str, list[float]]:
+    # JSON has no infinity, so an open side is put out of sight.
+    lower, upper = np.clip(fence, -1e6, 1e6).tolist()
+    return {"lower": lower, "upper": upper}
