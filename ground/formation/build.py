@@ -22,10 +22,13 @@ def build_formation(
     stress: ArrayLike | None = None,
     *,
     max_degree: int = 16,
+    local: bool | None = None,
 ) -> Formation:
     """A verified formation, with the edges and the stress designed where they are left out.
 
     A given stress keeps its scale, and a designed one has largest eigenvalue 1.
+    Designed edges join nearby agents if `local`, which is the default beyond 100 agents;
+    edges across the formation converge far faster, where sensors and radios reach that far.
     Raises `InputError` for a formation that cannot work.
     """
     points = inputs.read_positions(positions)
@@ -38,7 +41,7 @@ def build_formation(
         inputs.check_degrees(len(points), pairs, max_degree, "stress")
         return _verified(points, leader_ids, pairs, matrix, notes)
     if pairs is None:
-        return _verified(points, leader_ids, *design_graph(points, max_degree))
+        return _verified(points, leader_ids, *design_graph(points, max_degree, local))
     return _verified(points, leader_ids, pairs, design_stress(points, pairs))
 
 
@@ -76,9 +79,7 @@ def _verified(
         fix = "negate it: the diagonal is positive, and the weight of an edge is minus its entry"
         raise refuse("stress", "the stress is not positive semidefinite", fix)
     if result.condition_number is None or result.least_eigenvalue < -ZERO:
-        basis = geometry.deformations(positions)
-        softest = basis @ np.linalg.eigh(basis.T @ stress @ basis)[1][:, 0]
-        loose = np.flatnonzero(np.abs(softest) > 0.7 * np.abs(softest).max())
+        loose = _loose_agents(positions, stress)
         problem = f"{result.failures[0]}, so nothing holds {name_agents(loose + 1)} in place"
         raise refuse("stress", problem, "correct it, or leave it out to have it designed")
     spread = (geometry.spanning_points(positions) + 1).tolist()
@@ -93,3 +94,12 @@ def _verified(
         )
         return replace(formation, notes=(*notes, note))
     return formation
+
+
+def _loose_agents(positions: Floats, stress: Floats) -> Indices:
+    """Those with no stiffness of their own, or else those that the softest mode moves most."""
+    if len(unheld := np.flatnonzero(stress.diagonal() <= 0)):
+        return unheld
+    basis = geometry.deformations(positions)
+    softest = np.abs(basis @ np.linalg.eigh(basis.T @ stress @ basis)[1][:, 0])
+    return np.flatnonzero(softest > 0.7 * softest.max())

@@ -16,6 +16,7 @@ from ground.formation.model import Floats, Indices
 NEARBY = 10  # an agent forms cliques with this many of the closest others
 FIRM = 1e-3  # the least |φ_i| that counts as holding agent i
 RIDGE = 1e-10  # makes Ω invertible; φ is orthogonal to the null space that it fills
+THRIFTS = (1.0, 1.5, 4.0)  # how hard lateration avoids new edges; raised when it runs out of room
 BRACING_ROUNDS = 30
 WEIGHTING_ROUNDS = 10
 
@@ -23,7 +24,8 @@ WEIGHTING_ROUNDS = 10
 class _Graph:
     """A graph that grows by whole cliques, under a cap on the degree."""
 
-    def __init__(self, size: int, max_degree: int) -> None:
+    def __init__(self, size: int, max_degree: int, thrift: float) -> None:
+        self.thrift = thrift
         self.unlinked = ~np.eye(size, dtype=bool)
         self.spare = np.full(size, max_degree)
 
@@ -41,16 +43,20 @@ class _Graph:
         return True
 
 
-def clique_edges(positions: Floats, max_degree: int) -> Indices | None:
-    """Edges between nearby agents, or None if the cap leaves no room to hold them all."""
-    graph = _Graph(len(positions), max_degree)
-    points, gaps = geometry.whiten(positions), geometry.distances(positions)
+def clique_edges(positions: Floats, max_degree: int, *, local: bool = True) -> Indices | None:
+    """Edges that hold every agent, or None if the cap leaves no room for them.
+
+    They join nearby agents if `local`, and otherwise run across the whole formation.
+    """
+    points = geometry.whiten(positions)
+    gaps = geometry.distances(positions if local else _scattered(len(positions)))
     gaps = (gaps / gaps.max()).round(9)  # so that ties on a grid break by id
-    skeleton = _laterate(graph, points, gaps)
-    if skeleton is None:
-        return None
-    _brace(graph, points, gaps, skeleton)
-    return np.argwhere(np.triu(~graph.unlinked, 1))
+    for thrift in THRIFTS:
+        graph = _Graph(len(positions), max_degree, thrift)
+        if (skeleton := _laterate(graph, points, gaps)) is not None:
+            _brace(graph, points, gaps, skeleton)
+            return np.argwhere(np.triu(~graph.unlinked, 1))
+    return None
 
 
 def clique_stress(positions: Floats, edges: Indices) -> Floats:
@@ -68,10 +74,15 @@ def clique_stress(positions: Floats, edges: Indices) -> Floats:
         compliance = _compliance(stress, positions)
         gain = _quadratic(compliance @ compliance, cliques, dependencies)
         cost = _quadratic(stress @ stress, cliques, dependencies)
-        ratio = np.maximum(gain, 0) / cost
+        ratio = np.maximum(gain, RIDGE) / cost  # rounding swamps the gain when the rank is short
         weights *= np.clip(ratio / np.median(ratio), 0.02, 50) ** 0.3
         weights /= weights.mean()
     return _assemble(size, cliques, dependencies, weights)
+
+
+def _scattered(size: int) -> Floats:
+    """Evenly spread stand-in positions, in which consecutive agents are far apart."""
+    return np.asarray(np.outer(np.arange(size), np.sqrt([2, 3, 5])) % 1, dtype=np.float64)
 
 
 def _laterate(graph: _Graph, points: Floats, gaps: Floats) -> Indices | None:
@@ -118,7 +129,7 @@ def _best_tie(graph: _Graph, points: Floats, agent: np.intp, pool: Indices) -> I
     needed = graph.needed(cliques)
     hold = np.abs(_dependencies(points, cliques)[cliques == agent])
     usable = (hold > FIRM) & np.all(needed <= graph.spare[cliques], axis=1)
-    score = usable * hold / _price(graph, cliques, needed)
+    score = usable * hold / _price(graph, cliques, needed) / graph.thrift ** needed.sum(axis=1)
     return cliques[score.round(9).argmax()] if usable.any() else None
 
 

@@ -11,28 +11,32 @@ from ground.formation.pruning import complete_graph, prune_to_condition, prune_t
 from ground.formation.verification import ZERO
 
 MAX_PRUNED_AGENTS = 50  # pruning starts from all N² / 2 edges
-MAX_QUICK_EDGES = 1000  # one semidefinite program takes about a second
-MAX_SOLVED_EDGES = 2500  # and here up to a minute
+MAX_LONG_RANGE_AGENTS = 100  # by default; a larger swarm is unlikely to be all within range
+USABLE = 1e-6  # one over the worst condition number accepted while there is an alternative
+MAX_SOLVED_EDGES = 2500  # one semidefinite program takes up to a minute here
 MAX_SOLVED_AGENTS = 400
-ROBUST_DEGREE = {2: 8, 3: 12}  # by dimension; more would slow the consensus for little gain
+ROBUST_DEGREE = {2: 8, 3: 10}  # by dimension; more would slow the consensus for little gain
 
 
-def design_graph(positions: Floats, max_degree: int) -> tuple[Indices, Floats]:
-    """Edges with redundancy to spare for lost links and departures, and their stress."""
+def design_graph(
+    positions: Floats, max_degree: int, local: bool | None = None
+) -> tuple[Indices, Floats, tuple[str, ...]]:
+    """Edges with redundancy to spare for lost links and departures, their stress, and notes."""
     size, dimension = positions.shape
-    if max_degree > dimension and size <= MAX_PRUNED_AGENTS:
+    if max_degree > dimension and size <= MAX_PRUNED_AGENTS and not local:
         for degree in sorted({min(max_degree, ROBUST_DEGREE[dimension]), max_degree}):
-            pruned = prune_to_degree(positions, complete_graph(size), degree)
-            if (stress := _best_stress(positions, pruned)) is not None:
-                return pruned, stress
-    if max_degree > dimension and (edges := clique_edges(positions, max_degree)) is not None:
-        stress = _best_stress(positions, edges) if len(edges) <= MAX_QUICK_EDGES else None
-        if stress is None:
-            stress = _scaled(clique_stress(positions, edges), dimension)
-        if stress is not None:
-            return edges, stress
+            edges = prune_to_degree(positions, complete_graph(size), degree)
+            if (stress := _best_stress(positions, edges)) is not None:
+                return edges, stress, ()
+    notes: tuple[str, ...] = ()
+    if local is None and size > MAX_LONG_RANGE_AGENTS:
+        if design := _clique_design(positions, max_degree, local=True, floor=USABLE):
+            return *design, ()
+        notes = ("Edges between nearby agents do not hold this shape, so they run across it.",)
+    if design := _clique_design(positions, max_degree, local=bool(local), floor=ZERO):
+        return *design, notes
     problem = f"found no graph that holds these {size} agents with {max_degree} neighbours each"
-    fix = "allow more neighbours, or spread out agents that lie close to one line or plane"
+    fix = "allow more neighbours" + (", or edges between distant agents" if local else "")
     raise refuse("edges", problem, fix)
 
 
@@ -93,6 +97,17 @@ def design_stress(positions: Floats, edges: Indices) -> Floats:
     raise refuse("edges", problem, fix)
 
 
+def _clique_design(
+    positions: Floats, max_degree: int, *, local: bool, floor: float
+) -> tuple[Indices, Floats] | None:
+    edges = clique_edges(positions, max_degree, local=local)
+    if edges is None:
+        return None
+    # The optimal stress would halve the condition number, but survive far fewer departures.
+    stress = _scaled(clique_stress(positions, edges), positions.shape[1], floor)
+    return None if stress is None else (edges, stress)
+
+
 def _best_stress(positions: Floats, edges: Indices) -> Floats | None:
     optimum = optimal_stress(positions, edges)
     if optimum.margin <= ZERO:
@@ -101,8 +116,8 @@ def _best_stress(positions: Floats, edges: Indices) -> Floats | None:
     return _scaled(stress, positions.shape[1])
 
 
-def _scaled(stress: Floats, dimension: int) -> Floats | None:
+def _scaled(stress: Floats, dimension: int, floor: float = ZERO) -> Floats | None:
     """A positive semidefinite stress at largest eigenvalue 1, or None if its rank is short."""
     eigenvalues = np.linalg.eigvalsh(stress)
     largest = float(eigenvalues[-1])
-    return stress / largest if eigenvalues[dimension + 1] > ZERO * largest else None
+    return stress / largest if eigenvalues[dimension + 1] > floor * largest else None

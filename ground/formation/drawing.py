@@ -71,7 +71,7 @@ def _curves(formation: Formation, edges: Any) -> Any:
     for curve, start, end in zip(curves, starts, ends, strict=True):
         length = np.linalg.norm(end - start)
         via = sum(np.linalg.norm(formation.positions - tip, axis=1) for tip in (start, end))
-        if np.count_nonzero(via < 1.001 * length) > 2:
+        if np.count_nonzero(via < 1.00001 * length) > 2:
             sideways = np.linalg.svd((end - start)[None])[2][-1]
             curve += 4 * along * (1 - along) * BOW * length * sideways
     return curves

@@ -53,7 +53,8 @@ def stress_matrix(size: int, edges: Indices, weights: Floats) -> Floats:
     """Ω, with −weight on each edge and rows that sum to zero."""
     stress = np.zeros((size, size))
     stress[edges[:, 0], edges[:, 1]] = stress[edges[:, 1], edges[:, 0]] = -weights
-    return stress - np.diag(stress.sum(axis=1))
+    np.fill_diagonal(stress, -stress.sum(axis=1))
+    return stress
 
 
 def degrees(size: int, edges: Indices) -> Indices:

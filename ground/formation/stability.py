@@ -58,6 +58,7 @@ def survives(
     *,
     departed: Iterable[int] = (),
     cut: Iterable[Sequence[int]] = (),
+    normalised: bool = False,
 ) -> bool:
     """Whether the remaining followers return to their targets.
 
@@ -66,7 +67,10 @@ def survives(
     and a stable loop settles on the wrong shape.
     """
     departed, cut = tuple(departed), tuple(cut)
-    if stability_margin(formation, estimator, departed=departed, cut=cut) <= 0:
+    if (
+        stability_margin(formation, estimator, departed=departed, cut=cut, normalised=normalised)
+        <= 0
+    ):
         return False
     if estimator in ("ga-rkf", "anchored"):
         return True
