@@ -1,0 +1,93 @@
+"""The firmware's app layer: how a program of your own runs aboard a virtual Crazyflie."""
+
+from collections import deque
+from typing import TYPE_CHECKING, Protocol
+
+from sim_backend.virtual.commander import CRTP_PRIORITY, Setpoint
+from sim_backend.virtual.crtp import APP_CHANNEL, MAX_PAYLOAD, Port, Status, Vector
+
+if TYPE_CHECKING:
+    from sim_backend.virtual.drone import VirtualCrazyflie
+
+APP_QUEUE = 10  # packets
+MAX_PEER_PAYLOAD = 60  # bytes
+
+
+class App(Protocol):
+    """Give `SwarmSetup.apps` a factory of these. It is called again whenever a drone boots."""
+
+    def tick(self, host: "AppHost") -> int:
+        """One pass of the app's loop. Returns the ms of its own clock to sleep (at least 1)."""
+
+    def on_peer_packet(self, host: "AppHost", data: bytes) -> None:
+        """A broadcast from another drone has just ended. It does not say who sent it."""
+
+
+class AppHost:
+    """All that an app can see and do. None of it is ground truth."""
+
+    def __init__(self, drone: "VirtualCrazyflie") -> None:
+        self._drone = drone
+        self.inbox: deque[bytes] = deque()
+        self.broadcasts: list[bytes] = []
+
+    @property
+    def drone_id(self) -> int:
+        """Stands for the last byte of the radio address."""
+        return self._drone.id
+
+    @property
+    def clock_ms(self) -> int:
+        """Time since boot as a uint32. Every drone's clock has its own origin and rate."""
+        return int(self._drone.clock) % (1 << 32)
+
+    @property
+    def position(self) -> Vector:
+        """The onboard estimate in m, refreshed at 100 Hz."""
+        return self._drone.estimator.position
+
+    @property
+    def velocity(self) -> Vector:
+        """The onboard estimate in m/s."""
+        return self._drone.estimator.velocity
+
+    @property
+    def battery(self) -> float:
+        """In V."""
+        return self._drone.battery.voltage
+
+    @property
+    def status(self) -> Status:
+        return self._drone.status()
+
+    def receive(self) -> bytes | None:
+        """The oldest app-channel packet. Ten can wait; later ones are dropped and counted."""
+        return self.inbox.popleft() if self.inbox else None
+
+    def send(self, data: bytes) -> None:
+        """To the ground. As in the firmware, bytes past the thirtieth are cut off."""
+        if len(data) > MAX_PAYLOAD:
+            self._drone.counts["app_truncated"] += 1
+        self._drone.transmit(Port.PLATFORM, APP_CHANNEL, data[:MAX_PAYLOAD])
+
+    def broadcast(self, data: bytes) -> None:
+        """To all peers, at once and unacknowledged. More than 60 bytes reboot the drone."""
+        if len(data) > MAX_PEER_PAYLOAD:
+            self._drone.fail_assertion()
+        else:
+            self.broadcasts.append(data)
+
+    def request_arming(self, arm: bool = True) -> bool:
+        return self._drone.supervisor.request_arming(arm, self._drone.now)
+
+    def set_velocity(self, velocity: Vector, priority: int = CRTP_PRIORITY) -> None:
+        """World frame, m/s. At priority 2 the latest writer wins; 3 shuts the ground out."""
+        self._drone.command(Setpoint(velocity), priority)
+
+    def stop_motors(self, priority: int = CRTP_PRIORITY) -> None:
+        """Follow it with `release`, or the setpoint watchdog locks the drone 2 s later."""
+        self._drone.command(None, priority)
+
+    def release(self) -> None:
+        """Hands over to the high-level planner, which stops the motors unless it has a plan."""
+        self._drone.release()

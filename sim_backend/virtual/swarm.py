@@ -1,0 +1,159 @@
+"""Drones, their radio and the room they share, on a simulated clock."""
+
+import itertools
+import math
+from collections import deque
+
+from sim_backend.virtual.body import downwash
+from sim_backend.virtual.crtp import Vector
+from sim_backend.virtual.drone import VirtualCrazyflie
+from sim_backend.virtual.faults import Fault
+from sim_backend.virtual.radio import Air, Dongle, GroundLink
+from sim_backend.virtual.setup import SwarmSetup
+from sim_backend.virtual.truth import Collision, DroneTruth, Phase, Sample, Truth
+
+STEP = 0.01  # s
+STEPS_PER_SAMPLE = 5
+TRACK_SAMPLES = 24_000  # the last 20 minutes
+# Two drones touch when their centres are this close, in m.
+CONTACT_WIDTH, CONTACT_HEIGHT = 0.12, 0.05
+DOWNWASH_REACH = 1.0  # m sideways, beyond which it is too weak to compute
+
+
+class VirtualSwarm:
+    """CRTP packets in, CRTP packets out, and `advance`. It has no threads and no wall clock, so
+    the same setup and the same calls give the same bytes."""
+
+    def __init__(self, setup: SwarmSetup) -> None:
+        self.setup = setup
+        self.time = 0.0
+        # A server sets these two, so that truth carries the host's time.
+        self.epoch = 0.0
+        self.stalled = 0.0
+        self._drones = [VirtualCrazyflie(drone, setup) for drone in setup.starts]
+        self._links = {drone.id: GroundLink(drone) for drone in self._drones}
+        self._air = Air(self._drones)
+        self._dongle = Dongle(
+            list(self._links.values()), self._air, setup.packet_budget, setup.rate_limit
+        )
+        self._faults = deque(sorted(setup.faults, key=lambda planned: planned[0]))
+        self._steps = 0
+        self._collisions: dict[tuple[int, int], Collision] = {}
+        self._least_separation = math.inf
+        self._track: deque[Sample] = deque(maxlen=TRACK_SAMPLES)
+        self._apply_due_faults()
+
+    def send(self, drone: int, raw: bytes) -> None:
+        """Hands a packet to the dongle, where it waits for that drone's turn."""
+        self._links[drone].send(raw, self.time)
+
+    def backlog(self, drone: int) -> int:
+        """Packets still waiting. On a real dongle a sender blocks while there is one."""
+        return len(self._links[drone].uplink)
+
+    def receive(self, drone: int) -> list[bytes]:
+        """The packets that have come from a drone since the last call."""
+        delivered = self._links[drone].delivered
+        packets = list(delivered)
+        delivered.clear()
+        return packets
+
+    def in_range(self, drone: int) -> bool:
+        return not self._links[drone].drone.silent
+
+    def inject(self, drone: int, fault: Fault) -> None:
+        fault.apply(self._links[drone].drone)
+
+    def advance(self, dt: float) -> None:
+        """Runs physics, radio and apps for `dt` s, in the order in which they fall due."""
+        end = self.time + dt
+        while True:
+            step_due = (self._steps + 1) * STEP
+            ticking = min(self._drones, key=_app_due) if self.setup.apps else self._drones[0]
+            due = min(step_due, self._dongle.next_turn, self._air.next_end, ticking.app_due)
+            self.time = min(due, end)
+            for drone in self._drones:
+                drone.now = self.time
+            if due > end:
+                return
+            if due == self._air.next_end:
+                self._air.deliver_next()
+            elif due == step_due:
+                self._step()
+            elif due == ticking.app_due:
+                ticking.run_app()
+                self._air.send_broadcasts(ticking, due)
+            else:
+                self._dongle.take_turn()
+
+    def truth(self) -> Truth:
+        return Truth(
+            self.epoch + self.time,
+            {drone: _drone_truth(link) for drone, link in self._links.items()},
+            tuple(self._collisions.values()),
+            self._least_separation,
+            self.stalled,
+        )
+
+    def track(self, since: float = -math.inf) -> list[Sample]:
+        """True positions at 20 Hz after `since`, on the clock of `Truth.time`."""
+        newest = itertools.takewhile(lambda sample: sample.time > since, reversed(self._track))
+        return list(newest)[::-1]
+
+    def _apply_due_faults(self) -> None:
+        while self._faults and self._faults[0][0] <= self.time:
+            _, drone, fault = self._faults.popleft()
+            self.inject(drone, fault)
+
+    def _step(self) -> None:
+        self._steps += 1
+        self._apply_due_faults()
+        for drone in self._drones:
+            drone.step(STEP)
+            drone.body.downwash = 0.0
+        aloft = [drone for drone in self._drones if drone.body.airborne]
+        grounded = [drone for drone in self._drones if not drone.body.airborne]
+        for index, drone in enumerate(aloft):
+            for other in aloft[index + 1 :] + grounded:
+                self._interact(drone, other)
+        if self._steps % STEPS_PER_SAMPLE == 0:
+            positions = {drone.id: _vector(drone.body.position) for drone in self._drones}
+            self._track.append(Sample(self.epoch + self.time, positions))
+
+    def _interact(self, first: VirtualCrazyflie, second: VirtualCrazyflie) -> None:
+        a, b = first.body.position, second.body.position
+        offset, gap = math.hypot(a[0] - b[0], a[1] - b[1]), abs(a[2] - b[2])
+        self._least_separation = min(self._least_separation, math.hypot(offset, gap))
+        if offset > DOWNWASH_REACH:
+            return
+        upper, lower = (first.body, second.body) if a[2] > b[2] else (second.body, first.body)
+        if upper.thrust:
+            lower.downwash += downwash(offset, gap)
+        if offset < CONTACT_WIDTH and gap < CONTACT_HEIGHT:
+            upper.crashed = lower.crashed = True
+            pair = min(first.id, second.id), max(first.id, second.id)
+            self._collisions.setdefault(pair, Collision(self.epoch + self.time, *pair))
+
+
+def _app_due(drone: VirtualCrazyflie) -> float:
+    return drone.app_due
+
+
+def _vector(values: list[float]) -> Vector:
+    return values[0], values[1], values[2]
+
+
+def _drone_truth(link: GroundLink) -> DroneTruth:
+    drone, body = link.drone, link.drone.body
+    return DroneTruth(
+        position=_vector(body.position),
+        velocity=_vector(body.velocity),
+        phase=Phase.CRASHED if body.crashed else Phase.FLYING if body.airborne else Phase.LANDED,
+        motors_on=body.thrust,
+        locked=drone.supervisor.lock_reason,
+        take_offs=body.take_offs,
+        battery=drone.battery.voltage,
+        longest_setpoint_gap=drone.longest_setpoint_gap,
+        longest_uplink_wait=link.longest_wait,
+        counts=drone.counts.copy(),
+    )
