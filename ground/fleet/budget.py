@@ -1,0 +1,160 @@
+"""Which dongle serves which drone, and whether their packets fit."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ground.errors import InputError
+from sim_backend.virtual import DONGLE_BUDGET
+
+HEALTH_PERIOD_MS = 200
+KEEP_ALIVE_PERIOD = 0.25  # s; the emergency-stop watchdog allows 1 s
+USABLE_SHARE = 0.8  # of a dongle; the rest is for retries and commands
+SLOWEST_RATE, FASTEST_RATE = 10, 100  # Hz
+
+_RADIO = re.compile(
+    r"radio://(?P<dongle>\w+)/(?P<channel>\d{1,3})"
+    r"(/(?P<rate>250K|1M|2M)(/(?P<address>[0-9A-Fa-f]{1,10}))?)?/?(\?(?P<query>.*))?"
+)
+_OTHER = re.compile(r"(?P<dongle>udp://[^:/]+):\d{1,5}/?|usb://\d+")
+_RATE_LIMIT = re.compile(r"[?&]rate_limit=([^&]*)")
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """What passes between the station and each drone, per second."""
+
+    control_rate: float = 20.0
+    """State reports down and, while `streaming`, setpoints up."""
+    streaming: bool = True
+    """False when the drones steer themselves."""
+    poses: float = 0.0
+    app_up: float = 0.0
+    app_down: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not SLOWEST_RATE <= self.control_rate <= FASTEST_RATE:
+            raise InputError(
+                f"a control rate of {self.control_rate:g} Hz cannot be flown",
+                fix=f"use {SLOWEST_RATE} to {FASTEST_RATE} Hz",
+            )
+
+    @property
+    def state_period_ms(self) -> int:
+        """cflib offers log periods in steps of 10 ms."""
+        return 10 * math.floor(100 / self.control_rate + 1e-9)
+
+    @property
+    def exchanges(self) -> float:
+        """Each packet down rides on the acknowledgement of one up, so the busier side counts."""
+        up = self.control_rate * self.streaming + 1 / KEEP_ALIVE_PERIOD + self.poses + self.app_up
+        down = 1000 / self.state_period_ms + 1000 / HEALTH_PERIOD_MS + self.app_down
+        return max(up, down)
+
+
+@dataclass(frozen=True)
+class DongleLoad:
+    dongle: str
+    drones: tuple[int, ...]
+    needed: float
+    """Packets per second, all its drones together."""
+    capacity: float
+    """Packets per second that the dongle and any rate limit allow."""
+    fitting_rate: int | None
+    """The highest control rate that leaves a fifth spare, in Hz, or None if even 10 does not."""
+
+    @property
+    def fits(self) -> bool:
+        return self.needed <= USABLE_SHARE * self.capacity
+
+    def require_fit(self) -> None:
+        if self.fits:
+            return
+        slower = (
+            f"lower the control rate to {self.fitting_rate} Hz or " if self.fitting_rate else ""
+        )
+        raise InputError(
+            f"{len(self.drones)} drones need {self.needed:.0f} packets/s, "
+            f"and {USABLE_SHARE * self.capacity:.0f} can be relied on",
+            key=self.dongle,
+            fix=f"{slower}add a dongle on another channel, or raise any rate_limit",
+        )
+
+
+def with_rate_limit(uri: str, rate_limit: int | None) -> str:
+    """cflib polls without pause, which drowns the drones' broadcasts unless it is limited."""
+    if rate_limit is None or not uri.startswith("radio://") or _RATE_LIMIT.search(uri):
+        return uri
+    return f"{uri}{'&' if '?' in uri else '?'}rate_limit={rate_limit}"
+
+
+def radio_load(
+    uris: Mapping[int, str],
+    traffic: Traffic,
+    *,
+    rate_limit: float | None = None,
+    packet_budget: float = DONGLE_BUDGET,
+) -> list[DongleLoad]:
+    """The load on each dongle. The UDP links to one host count as one dongle.
+
+    Raises InputError for a malformed or repeated URI and for two channels on one dongle.
+    """
+    loads = []
+    for dongle, drones in _group_by_dongle(uris).items():
+        limits = (_rate_limit(drone, uris[drone]) or rate_limit or math.inf for drone in drones)
+        capacity = min(packet_budget, len(drones) * min(limits))
+        fitting = (
+            rate
+            for rate in range(FASTEST_RATE, SLOWEST_RATE - 1, -1)
+            if len(drones) * replace(traffic, control_rate=rate).exchanges
+            <= USABLE_SHARE * capacity
+        )
+        needed = len(drones) * traffic.exchanges
+        loads.append(DongleLoad(dongle, tuple(drones), needed, capacity, next(fitting, None)))
+    return loads
+
+
+def _rate_limit(drone: int, uri: str) -> int | None:
+    found = _RATE_LIMIT.search(uri)
+    if found and not re.fullmatch(r"[1-9]\d{0,5}", found[1]):
+        raise InputError(
+            f"{uri} has a bad rate_limit", key=f"drone {drone}", fix="use a positive whole number"
+        )
+    return int(found[1]) if found else None
+
+
+def _group_by_dongle(uris: Mapping[int, str]) -> dict[str, list[int]]:
+    groups: dict[str, list[int]] = {}
+    tunings: dict[str, str] = {}
+    owners: dict[object, int] = {}
+    for drone, uri in uris.items():
+        key = f"drone {drone}"
+        identity: object
+        if (radio := _RADIO.fullmatch(uri)) and int(radio["channel"]) <= 125:
+            dongle = f"radio://{radio['dongle'].upper()}"
+            tuning = f"channel {int(radio['channel'])} at {radio['rate'] or '2M'}"
+            identity = tuning, int(radio["address"] or "E7E7E7E7E7", 16)
+        elif other := _OTHER.fullmatch(uri):
+            dongle, tuning, identity = other["dongle"] or uri, "", uri.rstrip("/")
+        else:
+            raise InputError(
+                f"{uri!r} is not a Crazyflie URI",
+                key=key,
+                fix="write it like radio://0/80/2M/E7E7E7E701 or udp://127.0.0.1:19850",
+            )
+        if owners.setdefault(identity, drone) != drone:
+            raise InputError(
+                f"{uri} is also drone {owners[identity]}",
+                key=key,
+                fix="give each drone its own address",
+            )
+        if tunings.setdefault(dongle, tuning) != tuning:
+            raise InputError(
+                f"it uses {tuning}, but {dongle} serves drone {groups[dongle][0]} "
+                f"on {tunings[dongle]}",
+                key=key,
+                fix="use one channel per dongle",
+            )
+        groups.setdefault(dongle, []).append(drone)
+    return groups

@@ -1,0 +1,364 @@
+"""The one interface through which drones are flown, by radio or in simulation."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import methodcaller
+from typing import Self
+
+from ground.fleet.budget import Traffic, radio_load
+from ground.fleet.errors import LinkError, NotReadyError
+from ground.fleet.link import Link
+from ground.fleet.session import VARIANCE_WINDOW, Mode, Session
+from ground.fleet.shutdown import wind_down
+from ground.fleet.state import DroneState, LinkState
+from sim_backend.virtual import Status, Vector
+from sim_backend.virtual.crtp import MAX_PAYLOAD
+
+POLL_PERIOD = 0.01  # s
+STEADY_VARIANCE = 0.001  # m²; the most that it may move within a second
+FASTEST_SETPOINT = 10.0  # m/s; beyond this the firmware's estimator resets
+
+
+class Fleet(ABC):
+    """Drones by id. Use it as a context manager, so that it is always closed:
+
+        with RadioFleet(uris) as fleet:
+            fleet.connect()
+            fleet.configure()
+            fleet.reset_estimator()
+            fleet.arm()
+            fleet.take_off(1.0, 2.0)
+            fleet.sleep(2.0)
+            while ...:
+                fleet.set_velocity(drone, control(fleet.state(drone)))
+                fleet.sleep(0.05)
+            fleet.land()
+            fleet.wait_landed()
+
+    Methods with a `timeout` wait, and raise LinkError or NotReadyError naming the drones that
+    failed. The others return at once and never raise over a dead link: watch `state(drone).link`.
+    `drones=None` means all. Take time only from `now` and `sleep`, and call from one thread;
+    `send_pose` and `emergency_stop` may also be called from others. A signal handler should
+    only set a flag.
+    """
+
+    def __init__(
+        self, uris: Mapping[int, str], traffic: Traffic, rate_limit: float | None, budget: float
+    ) -> None:
+        self.drones = tuple(uris)
+        self.load = radio_load(uris, traffic, rate_limit=rate_limit, packet_budget=budget)
+        self._sessions: dict[int, Session] = {}
+        self._links: dict[int, Link] = {}
+        for load in self.load:
+            load.require_fit()
+            share = load.capacity / len(load.drones)
+            for drone in load.drones:
+                self._sessions[drone] = Session(uris[drone], traffic.state_period_ms, share)
+
+    @abstractmethod
+    def now(self) -> float:
+        """Monotonic seconds."""
+
+    @abstractmethod
+    def sleep(self, seconds: float) -> None:
+        """Lets time pass. Zero or less returns at once."""
+
+    @abstractmethod
+    def _open(self, drone: int, session: Session) -> Link: ...
+
+    def connect(
+        self, drones: Iterable[int] | None = None, *, timeout: float = 120.0, patience: float = 3.0
+    ) -> None:
+        """Opens the links in parallel and returns once telemetry has come from every drone.
+
+        A drone that says nothing for `patience` s fails it, and the links just opened are closed.
+        Call it again with one drone to reopen a lost link; the others fly on meanwhile.
+        """
+        chosen = self._chosen(drones)
+        self._close_links(chosen)
+        started = self.now()
+        try:
+            for drone in chosen:
+                self._sessions[drone].on_new_link(started)
+                self._links[drone] = self._open(drone, self._sessions[drone])
+            while waiting := [drone for drone in chosen if not self._heard_since(drone, started)]:
+                late = self.now() - started > timeout
+                failed = {
+                    drone: self._silence(drone)
+                    for drone in waiting
+                    if late
+                    or self._links[drone].error
+                    or self.now() - self._sessions[drone].answered_at > patience
+                }
+                if failed:
+                    raise LinkError("Connecting", failed)
+                self.sleep(POLL_PERIOD)
+        except BaseException:
+            self._close_links(chosen)
+            raise
+
+    def state(self, drone: int) -> DroneState:
+        """The latest report, with battery, variance and status for preflight checks.
+
+        Raises LinkError only if the drone has never been connected.
+        """
+        session, link = self._sessions[drone], self._links.get(drone)
+        if not session.has_reported:
+            raise LinkError("Reading the state", {drone: "has never been connected"})
+        return session.state(self.now(), link_open=link is not None and not link.error)
+
+    def parameters(self, drone: int) -> dict[str, float]:
+        """The firmware's parameters, as last confirmed by the drone."""
+        return dict(self._sessions[drone].parameters)
+
+    def counts(self, drone: int) -> Counter[str]:
+        """Every replacement, repeat and refusal; docs/virtual-crazyflies.md lists them."""
+        with self._sessions[drone].lock:
+            return self._sessions[drone].counts.copy()
+
+    def set_parameter(
+        self, name: str, value: float, drones: Iterable[int] | None = None, *, timeout: float = 3.0
+    ) -> None:
+        """Waits until each drone has confirmed the value."""
+        chosen, stage = self._chosen(drones), f"Setting {name}"
+        for drone in chosen:
+            self._sessions[drone].parameters.pop(name, None)
+            self._sessions[drone].post(methodcaller("write_parameter", name, value))
+
+        def problem(drone: int) -> str:
+            confirmed = self._sessions[drone].parameters.get(name, math.nan)
+            return "" if math.isclose(confirmed, value, rel_tol=1e-6) else f"did not accept {value}"
+
+        self._wait(stage, chosen, problem, timeout)
+
+    def configure(self, drones: Iterable[int] | None = None, *, timeout: float = 3.0) -> None:
+        """Selects the Kalman estimator, and PID: Mellinger ignores velocity setpoints."""
+        chosen = self._chosen(drones)
+        self.set_parameter("stabilizer.controller", 1, chosen, timeout=timeout)
+        self.set_parameter("stabilizer.estimator", 2, chosen, timeout=timeout)
+
+    def reset_estimator(
+        self,
+        drones: Iterable[int] | None = None,
+        *,
+        timeout: float = 10.0,
+        max_variance: float = 0.01,
+        meanwhile: Callable[[], None] | None = None,
+    ) -> None:
+        """Resets, then waits for a second of position variance that is steady and small (m²).
+
+        `meanwhile` is called every 10 ms of that wait, for example to forward poses.
+        """
+        chosen = self._chosen(drones)
+        self.set_parameter("kalman.resetEstimation", 1, chosen)
+        self.sleep(0.1)
+        self.set_parameter("kalman.resetEstimation", 0, chosen)
+        for drone in chosen:
+            self._sessions[drone].variances.clear()
+
+        def problem(drone: int) -> str:
+            with self._sessions[drone].lock:
+                return _variance_problem(list(self._sessions[drone].variances), max_variance)
+
+        self._wait("Resetting the estimator", chosen, problem, timeout, meanwhile)
+
+    def arm(
+        self, drones: Iterable[int] | None = None, *, timeout: float = 3.0, watchdog: bool = True
+    ) -> None:
+        """Arms, then keeps the emergency-stop watchdog fed until `close`.
+
+        With the watchdog, a drone cuts its motors 1 s after it last heard the station. Pass
+        `watchdog=False` for drones whose app lands them when the station falls silent.
+        """
+        chosen, asked_at = self._chosen(drones), self.now()
+        for drone in chosen:
+            self._sessions[drone].post(
+                lambda link: link.crazyflie.supervisor.send_arming_request(True)
+            )
+
+        def problem(drone: int) -> str:
+            # An older report would pass a drone that arms itself and has just gone out of range.
+            if self._sessions[drone].reported_at < asked_at + 0.3:
+                return "did not answer"
+            return _arming_problem(self.state(drone))
+
+        self._wait("Arming", chosen, problem, timeout)
+        for drone in chosen:
+            self._sessions[drone].feeding_watchdog |= watchdog
+
+    def take_off(self, height: float, duration: float, drones: Iterable[int] | None = None) -> None:
+        """Climbs straight up to world z = `height` in `duration` s, and hovers there.
+
+        Sends nothing, and raises, unless all of the drones are in contact, armed and landed.
+        """
+        _require_finite(height, duration)
+        if duration <= 0:
+            raise ValueError("a take-off needs a positive duration")
+        chosen = self._chosen(drones)
+
+        def problem(drone: int) -> str:
+            state = self.state(drone)
+            aloft = state.flying or self._sessions[drone].mode is not Mode.GROUNDED
+            return _arming_problem(state) or ("has not finished its flight" if aloft else "")
+
+        self._wait("Taking off", chosen, problem, 0.0)
+        for drone in chosen:
+            self._sessions[drone].take_off(height, duration)
+
+    def set_velocity(self, drone: int, velocity: Sequence[float]) -> bool:
+        """World frame, m/s. Returns False, and does nothing, unless between `take_off` and `land`.
+
+        It replaces any setpoint still waiting for the radio. Once started, keep calling it: the
+        last one is repeated for 0.3 s, then the drone is held still, and after 3 s it is landed.
+        """
+        x, y, z = map(float, velocity)
+        if not math.hypot(x, y, z) <= FASTEST_SETPOINT:
+            raise ValueError(f"{(x, y, z)} m/s is not a velocity that drone {drone} can fly")
+        return self._sessions[drone].set_velocity((x, y, z), self.now())
+
+    def land(self, drones: Iterable[int] | None = None, *, duration: float | None = None) -> None:
+        """Descends from the current position to the take-off height, by default at 0.4 m/s.
+
+        The drone's own planner flies it. A drone that is landing or on the floor is left alone.
+        """
+        _require_finite(duration or 0.0)
+        for drone in self._chosen(drones):
+            self._sessions[drone].land(self.now(), duration)
+
+    def landed(self, drone: int) -> bool:
+        """Whether its flight is over, which the firmware says 2 s after the motors stop.
+
+        A crash or a lock also ends a flight: `state` tells them apart.
+        """
+        grounded = self._sessions[drone].mode in (Mode.GROUNDED, Mode.STOPPED)
+        return grounded and not self.state(drone).flying
+
+    def wait_landed(self, drones: Iterable[int] | None = None, *, timeout: float = 15.0) -> None:
+        def problem(drone: int) -> str:
+            return "" if self.landed(drone) else "is still flying"
+
+        self._wait("Landing", self._chosen(drones), problem, timeout)
+
+    def emergency_stop(self, drones: Iterable[int] | None = None) -> None:
+        """Cuts the motors ahead of anything waiting. The drone stays locked until it reboots."""
+        for drone in self._chosen(drones):
+            self._sessions[drone].emergency_stop()
+
+    def send_pose(
+        self, drone: int, position: Sequence[float], quaternion: Sequence[float] | None = None
+    ) -> None:
+        """Forwards motion capture: m, and x, y, z, w. A newer pose replaces a waiting one."""
+        pose = (*position, *(() if quaternion is None else quaternion))
+        if len(position) != 3 or len(pose) not in (3, 7):
+            raise ValueError("a pose is three coordinates and, optionally, a quaternion")
+        _require_finite(*pose)
+        send = methodcaller("send_extpos" if quaternion is None else "send_extpose", *pose)
+        self._sessions[drone].stream("poses", lambda link: send(link.crazyflie.extpos))
+
+    def send_app(self, drone: int, data: bytes) -> bool:
+        """Queues 1 to 30 bytes for the drone's app. Returns False if 32 are already waiting."""
+        if not 0 < len(data) <= MAX_PAYLOAD:
+            raise ValueError(f"an app packet has 1 to {MAX_PAYLOAD} bytes, not {len(data)}")
+        return self._sessions[drone].send_app(bytes(data))
+
+    def receive_app(self, drone: int) -> list[bytes]:
+        """What the drone's app has sent since the last call, oldest first."""
+        inbox = self._sessions[drone].app_inbox
+        return [inbox.popleft() for _ in range(len(inbox))]
+
+    def close(self) -> None:
+        """Lands what `take_off` launched, waits for it, and closes the links in parallel.
+
+        Only a reboot stops the emergency-stop watchdog, so landed drones are restarted; otherwise
+        they would lock a second later. Stopped and crashed ones are left as they are.
+        """
+        try:
+            connected = [drone for drone in self._links if self._sessions[drone].has_reported]
+            wind_down(self, {drone: self._sessions[drone] for drone in connected})
+        finally:
+            self._close_links(self.drones)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _chosen(self, drones: Iterable[int] | None) -> tuple[int, ...]:
+        chosen = self.drones if drones is None else tuple(drones)
+        if unknown := set(chosen) - set(self.drones):
+            raise KeyError(f"the fleet has no drone {min(unknown)}")
+        return chosen
+
+    def _close_links(self, drones: Iterable[int]) -> None:
+        links = [self._links.pop(drone) for drone in drones if drone in self._links]
+        for link in links:
+            link.close()
+        for link in links:
+            link.join()
+
+    def _heard_since(self, drone: int, since: float) -> bool:
+        session = self._sessions[drone]
+        return session.has_reported and session.reported_at > since and bool(session.variances)
+
+    def _silence(self, drone: int) -> str:
+        link = self._links.get(drone)
+        if link is None:
+            why = "is not connected"
+        elif link.error:
+            why = link.error
+        elif link.handshake_done:
+            why = "sends no telemetry"
+        else:
+            why = "does not answer; check its power, channel and address"
+        return f"({self._sessions[drone].uri}) {why}"
+
+    def _wait(
+        self,
+        stage: str,
+        drones: Sequence[int],
+        problem: Callable[[int], str],
+        timeout: float,
+        meanwhile: Callable[[], None] | None = None,
+    ) -> None:
+        deadline = self.now() + timeout
+        while True:
+            if lost := [drone for drone in drones if self._is_lost(drone)]:
+                raise LinkError(stage, {drone: self._silence(drone) for drone in lost})
+            problems = {drone: why for drone in drones if (why := problem(drone))}
+            if not problems:
+                return
+            if self.now() >= deadline:
+                raise NotReadyError(stage, problems)
+            if meanwhile:
+                meanwhile()
+            self.sleep(POLL_PERIOD)
+
+    def _is_lost(self, drone: int) -> bool:
+        return drone not in self._links or self.state(drone).link is LinkState.LOST
+
+
+def _require_finite(*values: float) -> None:
+    if not all(abs(value) < 1e6 for value in values):
+        raise ValueError(f"{values} holds a number that is not finite, or is absurdly large")
+
+
+def _variance_problem(window: Sequence[Vector], limit: float) -> str:
+    if len(window) < VARIANCE_WINDOW:
+        return "has not yet reported a second of variances"
+    advice = "check that its positioning system sees it"
+    if excess := [value for sample in window for value in sample if not value <= limit]:
+        return f"has a position variance of {max(excess):.3g} m², above {limit:g}; {advice}"
+    if any(max(axis) - min(axis) > STEADY_VARIANCE for axis in zip(*window, strict=True)):
+        return f"has a position variance that is still changing; {advice}"
+    return ""
+
+
+def _arming_problem(state: DroneState) -> str:
+    if state.locked:
+        return "is locked; switch it off and on"
+    if state.crashed:
+        return "has crashed; set it upright and restart it"
+    return "" if Status.CAN_FLY in state.status else "is not armed"

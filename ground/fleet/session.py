@@ -1,0 +1,278 @@
+"""The station's side of one drone: what it has heard, and what it should send next.
+
+There is no I/O and no clock here. The fleet and the link may call from different threads.
+"""
+
+import math
+import threading
+from collections import Counter, deque
+from collections.abc import Mapping
+from enum import Enum, auto
+
+from ground.fleet.budget import HEALTH_PERIOD_MS, KEEP_ALIVE_PERIOD
+from ground.fleet.link import Command, LogBlock
+from ground.fleet.state import (
+    HEALTH_VARIABLES,
+    LOST_AFTER,
+    STALE_AFTER,
+    STATE_VARIABLES,
+    DroneClock,
+    DroneState,
+    LinkState,
+)
+from sim_backend.virtual import Status, Vector
+
+REPEAT_AFTER = 0.12  # s, so that no gap between setpoints reaches 0.2 s
+HOLD_AFTER = 0.3  # s without a new velocity, after which zero is sent instead
+LAND_AFTER = 3.0  # s without a new velocity
+LANDING_SPEED = 0.4  # m/s on average
+SHORTEST_LANDING = 1.0  # s
+TOUCHDOWN_HEIGHT = 0.05  # m
+LOG_RETRY_PERIOD = 1.5  # s
+APP_OUTBOX, APP_INBOX = 32, 1024  # packets
+VARIANCE_WINDOW = 5  # health reports
+
+
+class Mode(Enum):
+    GROUNDED = auto()
+    HOVERING = auto()  # taking off or holding under the drone's own planner
+    STREAMING = auto()
+    LANDING = auto()
+    STOPPED = auto()
+
+
+class Session:
+    def __init__(self, uri: str, state_period_ms: int, send_rate: float) -> None:
+        self.uri = uri
+        self.mode = Mode.GROUNDED
+        self.counts: Counter[str] = Counter()
+        self.parameters: dict[str, float] = {}
+        self.variances: deque[Vector] = deque(maxlen=VARIANCE_WINDOW)
+        self.app_inbox: deque[bytes] = deque(maxlen=APP_INBOX)
+        self.feeding_watchdog = False
+        self.touchdown_at = -math.inf
+        self.acknowledged_at = -math.inf  # by the drone's radio chip
+        self.answered_at = -math.inf  # by its flight controller
+        self.reported_at = -math.inf
+        self.has_work = threading.Event()
+        self.lock = threading.RLock()
+        self._blocks = (
+            LogBlock(STATE_VARIABLES, state_period_ms, self._on_state),
+            LogBlock(HEALTH_VARIABLES, HEALTH_PERIOD_MS, self._on_health),
+        )
+        self._values: dict[str, float] = {}
+        self._clock = DroneClock()
+        self._drone_time = 0.0
+        self._floor = 0.0
+        self._velocity: Vector = (0.0, 0.0, 0.0)
+        self._velocity_at = self._setpoint_at = self._keep_alive_at = self._logs_at = -math.inf
+        self._send_period = 1.0 / send_rate
+        self._send_at = -math.inf
+        # Commands go out in order. After them each stream has one place in the line, so that a
+        # new value replaces a waiting one and no stream can starve another.
+        self._commands: deque[Command] = deque()
+        self._streams: dict[str, Command] = {}
+        self._app_outbox: deque[bytes] = deque()
+
+    @property
+    def has_reported(self) -> bool:
+        return len(self._values) == len(STATE_VARIABLES) + len(HEALTH_VARIABLES)
+
+    def state(self, now: float, *, link_open: bool) -> DroneState:
+        with self.lock:
+            x, y, z, vx, vy, vz, status = (self._values[name] for name in STATE_VARIABLES)
+            sx, sy, sz, millivolts, power = (self._values[name] for name in HEALTH_VARIABLES)
+            age = max(now - self.reported_at, 0.0)
+            link = LinkState.ALIVE if age <= STALE_AFTER else LinkState.STALE
+            return DroneState(
+                link=link if link_open and age <= LOST_AFTER else LinkState.LOST,
+                age=age,
+                host_time=self.reported_at,
+                drone_time=self._drone_time,
+                reboots=self._clock.reboots,
+                position=(x / 1000, y / 1000, z / 1000),
+                velocity=(vx / 1000, vy / 1000, vz / 1000),
+                status=Status(int(status)),
+                battery=millivolts / 1000,
+                battery_low=power >= 3,
+                variance=(sx, sy, sz),
+            )
+
+    def on_new_link(self, now: float) -> None:
+        with self.lock:
+            self.answered_at, self._logs_at = now, -math.inf
+            self.variances.clear()
+
+    def on_packet(self, header: int, now: float) -> None:
+        self.acknowledged_at = now
+        if header & 0xF3 != 0xF3:  # which is an empty acknowledgement
+            self.answered_at = now
+
+    def on_app_packet(self, data: bytes | bytearray) -> None:
+        with self.lock:
+            if len(self.app_inbox) == APP_INBOX:
+                self.counts["app_unread_dropped"] += 1
+            self.app_inbox.append(bytes(data))
+
+    def post(self, command: Command) -> None:
+        with self.lock:
+            self._commands.append(command)
+        self.has_work.set()
+
+    def stream(self, name: str, command: Command) -> None:
+        with self.lock:
+            if name in self._streams:
+                self.counts[f"{name}_replaced"] += 1
+            self._streams[name] = command
+        self.has_work.set()
+
+    def send_app(self, data: bytes) -> bool:
+        with self.lock:
+            if len(self._app_outbox) == APP_OUTBOX:
+                self.counts["app_refused"] += 1
+                return False
+            self._app_outbox.append(data)
+        self.has_work.set()
+        return True
+
+    def take_off(self, height: float, duration: float) -> None:
+        with self.lock:
+            self._plan(
+                Mode.HOVERING,
+                lambda link: link.crazyflie.high_level_commander.takeoff(
+                    height, duration, yaw=None
+                ),
+            )
+
+    def set_velocity(self, velocity: Vector, now: float) -> bool:
+        with self.lock:
+            if self.mode not in (Mode.HOVERING, Mode.STREAMING):
+                self.counts["setpoints_refused"] += 1
+                return False
+            self.mode, self._velocity, self._velocity_at = Mode.STREAMING, velocity, now
+            self._stream_velocity(now)
+            return True
+
+    def land(self, now: float, duration: float | None = None) -> None:
+        with self.lock:
+            # Told to land, a drone on the floor would spin its motors up.
+            floor = self._floor
+            height = self._values.get("stateEstimateZ.z", 0.0) / 1000 - floor
+            aloft = self._is(Status.FLYING) and height > TOUCHDOWN_HEIGHT
+            flown_by_its_app = self.mode is Mode.GROUNDED and aloft
+            if self.mode not in (Mode.HOVERING, Mode.STREAMING) and not flown_by_its_app:
+                return
+            duration = duration or max(height / LANDING_SPEED, SHORTEST_LANDING)
+            self.touchdown_at = now + duration
+            self._plan(
+                Mode.LANDING,
+                lambda link: link.crazyflie.high_level_commander.land(floor, duration, yaw=None),
+            )
+
+    def emergency_stop(self) -> None:
+        with self.lock:
+            self.mode, self._send_at, self._keep_alive_at = Mode.STOPPED, -math.inf, -math.inf
+            self._commands.clear()
+            self._streams.clear()
+        self.has_work.set()
+
+    def pause(self, now: float) -> float:
+        """How long the link may sleep before it asks again, unless `has_work` is set."""
+        return self._send_at - now if self._send_at > now else 0.02
+
+    def next_command(self, now: float) -> Command | None:
+        """Paced to this link's share of the dongle, since UDP would not block like a radio."""
+        with self.lock:
+            if now < self._send_at:
+                return None
+            command = self._choose(now)
+            if command:
+                self._send_at = max(self._send_at, now - self._send_period) + self._send_period
+            return command
+
+    def _choose(self, now: float) -> Command | None:
+        if now - self._keep_alive_at >= KEEP_ALIVE_PERIOD:
+            # The stop gets no reply, so it is repeated until the drone reports the lock.
+            if self.mode is Mode.STOPPED and not self._is(Status.LOCKED):
+                self._keep_alive_at = now
+                return lambda link: link.crazyflie.supervisor.send_emergency_stop()
+            if self.feeding_watchdog:
+                self._keep_alive_at = now
+                return lambda link: link.crazyflie.supervisor.send_emergency_stop_watchdog()
+        if self._logs_need_starting(now):
+            self._logs_at = now
+            self.counts["log_starts"] += 1
+            return lambda link: link.start_logs(self._blocks)
+        if self.mode is Mode.STREAMING:
+            self._cover_for_caller(now)
+        if self._commands:
+            return self._commands.popleft()
+        if self._app_outbox:
+            self._streams.setdefault(
+                "app", lambda link: link.crazyflie.appchannel.send_packet(self._next_app_packet())
+            )
+        return self._streams.pop(next(iter(self._streams))) if self._streams else None
+
+    def _next_app_packet(self) -> bytes:
+        with self.lock:
+            return self._app_outbox.popleft()
+
+    def _logs_need_starting(self, now: float) -> bool:
+        """A drone that is back in range, or has rebooted, has forgotten its log blocks."""
+        forgotten = now - self.reported_at > LOST_AFTER and now - self.acknowledged_at < STALE_AFTER
+        return self._logs_at == -math.inf or (forgotten and now - self._logs_at > LOG_RETRY_PERIOD)
+
+    def _cover_for_caller(self, now: float) -> None:
+        neglected = now - self._velocity_at
+        if neglected > LAND_AFTER:
+            self.counts["unattended_landings"] += 1
+            self.land(now)
+        elif now - self._setpoint_at >= REPEAT_AFTER and "setpoints" not in self._streams:
+            if neglected > HOLD_AFTER:
+                self._velocity = (0.0, 0.0, 0.0)
+            self.counts["setpoints_held" if neglected > HOLD_AFTER else "setpoints_repeated"] += 1
+            self._stream_velocity(now)
+
+    def _stream_velocity(self, now: float) -> None:
+        self._setpoint_at, velocity = now, self._velocity
+        self.stream(
+            "setpoints",
+            lambda link: link.crazyflie.commander.send_velocity_world_setpoint(*velocity, 0.0),
+        )
+
+    def _plan(self, mode: Mode, command: Command) -> None:
+        """The plan goes first: the other way round, an idle planner would cut the motors between
+        the setpoint-stop notice and the plan."""
+        self.mode = mode
+        self._streams.pop("setpoints", None)
+        self.post(command)
+        self.post(lambda link: link.crazyflie.commander.send_notify_setpoint_stop())
+
+    def _is(self, status: Status) -> bool:
+        return bool(int(self._values.get("supervisor.info", 0)) & status)
+
+    def _on_state(self, stamp: int, values: Mapping[str, float], now: float) -> None:
+        with self.lock:
+            was_flying, reboots = self._is(Status.FLYING), self._clock.reboots
+            self._values.update(values)
+            self.reported_at, self._drone_time = now, self._clock.unwrap(stamp, now)
+            rebooted = self._clock.reboots > reboots
+            if rebooted:
+                self.parameters.clear()
+            came_down = was_flying and not self._is(Status.FLYING)
+            never_rose = (
+                self.mode is Mode.LANDING
+                and now > self.touchdown_at
+                and not self._is(Status.FLYING)
+            )
+            if rebooted or ((came_down or never_rose) and self.mode is not Mode.STOPPED):
+                self.mode = Mode.GROUNDED
+                self._streams.pop("setpoints", None)
+            if self.mode is Mode.GROUNDED and not self._is(Status.FLYING):
+                self._floor = values["stateEstimateZ.z"] / 1000
+
+    def _on_health(self, _stamp: int, values: Mapping[str, float], _now: float) -> None:
+        with self.lock:
+            self._values.update(values)
+            x, y, z = (values[name] for name in HEALTH_VARIABLES[:3])
+            self.variances.append((x, y, z))
