@@ -11,7 +11,7 @@ from ground.formation.model import Formation
 PULL, PUSH, IDLE, LEADER, INK = "#0072b2", "#d55e00", "#bbbbbb", "#f0c020", "#222222"
 IDLE_WEIGHT = 1e-3  # of the largest weight
 MAX_LABELLED = 60  # beyond this many agents only the leaders show their ids
-BOW = 0.1  # sideways bend of an edge that would otherwise run through an agent, per length
+BOW = 0.07  # sideways bend of an edge that would otherwise run through an agent, per length
 
 
 def draw_formation(formation: Formation, path: Path | str) -> None:
@@ -27,7 +27,7 @@ def draw_formation(formation: Formation, path: Path | str) -> None:
         axes.locator_params(nbins=4)
     else:
         axes = figure.add_subplot()
-        axes.margins(0.07)
+        axes.margins(0.09)
     _draw_edges(axes, formation)
     _draw_agents(axes, formation)
     axes.set(xlabel="x (m)", ylabel="y (m)")
