@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -17,10 +17,12 @@ MAX_CELLS = 4_000_000
 ID_NAMES = frozenset({"", "id", "agent", "drone", "robot", "node", "index"})
 
 # In order of preference: split at its commas, `1,5;2,5` yields as many numbers as at its semicolon.
-_SEPARATORS = (";", "\t", "|", " ", ",")
+_SEPARATORS = (";", "\t", "|", ",", " ")
 _SNIFFED_LINES = 40
 _COMMENT_MARKS = ("#", "%")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+−]?\d+)?|[-+]?(nan|inf(inity)?)", re.I)
+_FAMILIAR_NAMES = frozenset({"t", "x", "y", "duration"})
+_SI_UNITS = frozenset({"", "-", "m", "s"})
 _SI_UNIT = re.compile(r"\s*[(\[][ms-][)\]]$|_[ms]$")
 
 
@@ -59,7 +61,7 @@ def read_cells(path: Path | str) -> Cells:
     lines = text.split("\n")
     try:
         separator = _find_separator(lines)
-        above, rows = _split_at_data(lines, separator, path)
+        comments, above, rows = _sort_rows(lines, separator, path)
     except csv.Error as error:
         raise InputError(f"not a table ({error})", file=path, fix="save it as CSV") from None
     if not rows:
@@ -68,7 +70,8 @@ def read_cells(path: Path | str) -> Cells:
             file=path,
             fix="give plain numbers, separated by commas, semicolons, tabs or spaces",
         )
-    return _rectangle(path, separator, _find_header(above, rows[0]), rows)
+    header = _find_header(comments, above, len(rows[0].cells), separator)
+    return _rectangle(path, separator, header, rows)
 
 
 def _too_large(path: Path | str) -> InputError:
@@ -109,39 +112,34 @@ def _find_separator(lines: list[str]) -> str:
     return max(_SEPARATORS, key=count_numbers)
 
 
-def _split_at_data(
+def _sort_rows(
     lines: list[str], separator: str, path: Path | str
-) -> tuple[list[Row], list[Row]]:
-    """The rows above the first one that is mostly numbers, and those from it on."""
+) -> tuple[list[Row], list[Row], list[Row]]:
+    """The comments and the other rows above the data, and the data."""
+    comments: list[Row] = []
     above: list[Row] = []
     rows: list[Row] = []
     size = 0
-    for row, commented in _filled_rows(lines, separator):
-        size += len(row.cells)
-        if size > MAX_CELLS:
-            raise _too_large(path)
-        if commented:
-            # NumPy writes its header as a comment. Other comments may not displace a real one.
-            if not rows and all(re.fullmatch(r"[a-z]\S*", cell, re.I) for cell in row.cells):
-                above.insert(0, row)
-        elif rows or _is_data(row.cells):
-            rows.append(row)
-        else:
-            above.append(row)
-    return above, rows
-
-
-def _filled_rows(lines: list[str], separator: str) -> Iterator[tuple[Row, bool]]:
     for number, line in enumerate(lines, start=1):
         commented = _is_comment(line)
         cells = _split(line.lstrip("#% ") if commented else line, separator)
-        if cells:
-            yield Row(number, cells), commented
+        size += len(cells)
+        if size > MAX_CELLS:
+            raise _too_large(path)
+        if not cells or (commented and rows):
+            continue
+        kind = comments if commented else rows if rows or _is_data(cells) else above
+        kind.append(Row(number, cells))
+    return comments, above, rows
 
 
 def _is_data(cells: list[str]) -> bool:
+    """Spoilt numbers such as `1.5 m` count, or a bad first row would vanish as a header."""
     filled = [cell for cell in cells if cell]
-    return 2 * sum(map(is_number, filled)) >= len(filled) and not _numbers_the_columns(cells)
+    if len(filled) == 1:
+        return is_number(filled[0]) or bool(re.fullmatch(r"\W*\d[\W\deE]*", filled[0]))
+    numeric = sum(is_number(cell) or bool(re.match(r"\W*\d", cell)) for cell in filled)
+    return 2 * numeric >= len(filled) and not _numbers_the_columns(cells)
 
 
 def _numbers_the_columns(cells: list[str]) -> bool:
@@ -151,13 +149,19 @@ def _numbers_the_columns(cells: list[str]) -> bool:
     )
 
 
-def _find_header(above: list[Row], first: Row) -> Row | None:
-    """The last row above the data that names several columns. A title fills only one cell."""
-    for row in reversed(above):
-        filled = [cell for cell in row.cells if cell]
-        is_prose = len(row.cells) != len(first.cells) and any(" " in cell for cell in filled)
-        if len(filled) > 1 and not is_prose:
-            return Row(row.line, [_SI_UNIT.sub("", cell.lower()) for cell in row.cells])
+def _find_header(comments: list[Row], above: list[Row], width: int, separator: str) -> Row | None:
+    """The last row above the data that names its columns, and is no title or row of units."""
+    candidates = [(row, True) for row in comments] + [(row, False) for row in above]
+    for row, commented in reversed(candidates):
+        names = [_SI_UNIT.sub("", cell.lower()) for cell in row.cells]
+        if sum(map(bool, names)) < 2 or _SI_UNITS.issuperset(names):
+            continue
+        fits = len(names) == width
+        familiar = not _FAMILIAR_NAMES.isdisjoint(names)
+        prose = separator == " " or any(" " in name for name in names)
+        # NumPy writes its header as a comment.
+        if (fits and familiar) if commented else (fits or familiar or not prose):
+            return Row(row.line, names)
     return None
 
 
@@ -168,7 +172,7 @@ def _rectangle(path: Path | str, separator: str, header: Row | None, rows: list[
         if len(row.cells) > width or (header is None and len(row.cells) < width):
             commas = separator == "," and len(row.cells) > width
             raise InputError(
-                f"this row has {len(row.cells)} values but line {model.line} has {width}",
+                f"line {model.line} has {width} columns but this one has {len(row.cells)}",
                 file=path,
                 key=f"line {row.line}",
                 fix="give every row the same columns"

@@ -108,18 +108,18 @@ def _read_matlab(path: str, name: str | None) -> NDArray[Any]:
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise InputError("MATLAB v7.3 files are HDF5, which is not read", file=path, fix=fix)
     from scipy.io import loadmat, whosmat
-    from scipy.sparse import issparse
 
+    stream: Any = io.BytesIO(data)  # SciPy's stubs admit only paths
     with _parsing(path, "a binary MATLAB file", fix):
         shapes = {
             variable: shape
-            for variable, shape, kind in whosmat(io.BytesIO(data))
+            for variable, shape, kind in whosmat(stream)
             if _MATLAB_NUMBERS.fullmatch(kind)
         }
         name = _choose_variable(shapes, name, path)
         _check_shape(shapes[name], path)
-        value: Any = loadmat(io.BytesIO(data), variable_names=[name])[name]
-        return np.asarray(value.toarray() if issparse(value) else value)
+        value: Any = loadmat(stream, variable_names=[name])[name]
+        return np.asarray(value if isinstance(value, np.ndarray) else value.toarray())
 
 
 def _choose_variable(shapes: dict[str, tuple[int, ...]], name: str | None, path: str) -> str:

@@ -63,9 +63,11 @@ def _from_lines(text: str, path: Path | str) -> _Listed:
     """A plain list of URIs, perhaps under a title. Empty if the text is something else."""
     lines = [line.partition("#")[0].strip(" \t,;") for line in text.split("\n")]
     filled = [(number, line) for number, line in enumerate(lines, start=1) if line]
-    if filled and not re.search(r"://|:$|^[-\[{]", filled[0][1]):
-        del filled[0]
-    if not filled or not _STARTS_WITH_URI.match(filled[0][1]):
+    if filled and not re.search(r"/|E7E7|^[-\[{]|^\w+:", filled[0][1], re.I):
+        del filled[0]  # a title has nothing of a URI in it, so that a mistyped one is not lost
+    if not any(_STARTS_WITH_URI.match(line) for _, line in filled):
+        return []
+    if any(re.match(r"[-\[{]|\w+:(?!/)", line) for _, line in filled):  # YAML
         return []
     words = [(number, word) for number, line in filled for word in re.split(r"[\s,;]+", line)]
     return [

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from ground.errors import InputError
 from ground.files.cells import Cells, is_number, read_cells
 
-_REMARK_NAMES = frozenset({"name", "label", "note", "notes", "comment", "comments"})
-_OTHER_UNIT = re.compile(r"[(\[_ ](mm|cm|km|in|ft|ms|us|ns|min)[)\]]?$")
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_REMARK_NAMES = re.compile(r"(name|label|note|comment|remark|description)s?")
+_OTHER_UNIT = re.compile(r"(?:^|[(\[_ ])(mm|cm|km|in|ft|ms|us|ns|min)[)\]]?$")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def read_columns(path: Path | str) -> dict[str, NDArray[np.float64]]:
@@ -38,14 +38,14 @@ def named_columns(cells: Cells) -> dict[str, int]:
         return {}
     columns: dict[str, int] = {}
     for column, name in enumerate(header.cells):
-        if name in _REMARK_NAMES or (column == 0 and not name):
+        if _REMARK_NAMES.fullmatch(name) or (column == 0 and not name):
             continue
         if not name:
             problem, fix = "this column has no name", "name it or delete it"
-        elif name in columns:
-            problem, fix = "two columns have this name", "keep one of them"
         elif unit := _OTHER_UNIT.search(name):
             problem, fix = f"the values are in {unit[1]}", "convert them to metres and seconds"
+        elif name in columns:
+            problem, fix = "two columns have this name", "keep one of them"
         else:
             columns[name] = column
             continue
@@ -69,7 +69,8 @@ def parse_numbers(cells: Cells, columns: Sequence[int]) -> NDArray[np.float64]:
     if not commas:
         return values
     example = texts[commas[0]]
-    if pointed := next((text for text in texts if "." in text), None):
+    pointed = next((text for text in texts if "." in text), None)
+    if pointed and any(map(_MAYBE_THOUSANDS.fullmatch, texts)):
         raise mistake(
             commas[0],
             f"{example} has a comma but {pointed} has a point, so either may mark thousands",

@@ -10,6 +10,7 @@ from string import Template
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ground.errors import InputError
 from ground.events import Event
@@ -21,7 +22,7 @@ FORMAT = 1  # of the data inside the page
 MAX_EVENTS = 2000
 
 _STYLES = ("theme.css", "report.css")
-_SCRIPTS = ("canvas.js", "scene.js", "plot.js", "replay.js", "links.js", "report.js")
+_SCRIPTS = ("canvas.js", "markers.js", "scene.js", "plot.js", "replay.js", "links.js", "report.js")
 
 
 def write_report(path: Path | str, report: Report) -> None:
@@ -65,8 +66,9 @@ def _asset(name: str) -> str:
 def _facts(report: Report) -> str:
     time = report.trace.time
     ticks, agents, dimensions = report.trace.positions.shape
+    links = report.trace.link_states.shape[1]
     return (
-        f"{agents:,} agents in {dimensions}-D · {report.trace.link_states.shape[1]:,} directed links"
+        f"{agents:,} agents in {dimensions}-D · {links:,} directed links"
         f" · {ticks:,} ticks over {time[-1] - time[0]:,.1f} s"
     )
 
@@ -99,7 +101,7 @@ def _data(report: Report, runs: dict[str, Comparison], events: list[Event]) -> d
     }
 
 
-def _corners(fence: np.ndarray[Any, Any]) -> dict[str, list[float]]:
+def _corners(fence: NDArray[np.float64]) -> dict[str, list[float]]:
     # JSON has no infinity, so an open side is put out of sight.
     lower, upper = np.clip(fence, -1e6, 1e6).tolist()
     return {"lower": lower, "upper": upper}

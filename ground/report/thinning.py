@@ -14,6 +14,7 @@ FRAME_BUDGET = 3_000_000  # bytes for all the frames, before base64
 PLOT_BUCKETS = 1000  # about one for each pixel across a plot
 
 _PRESENT, _FLAGGED = 1, 2
+_FAR = 1e30  # m; within float32, so that a runaway is still drawn, at the edge of the view
 
 
 def pack(values: NDArray[Any], dtype: str) -> str:
@@ -33,7 +34,7 @@ def frames(trace: Trace) -> dict[str, Any]:
         "agents": agents,
         "dimensions": dimensions,
         "time": pack(trace.time[kept], "<f8"),
-        "positions": pack(trace.positions[kept], "<f4"),
+        "positions": pack(trace.positions[kept].clip(-_FAR, _FAR), "<f4"),
         "targets": pack(trace.targets[kept], "<f4"),
         "status": pack(_PRESENT * trace.present[kept] + _FLAGGED * trace.flagged[kept], "u1"),
         "linkStates": pack((in_fours << np.arange(0, 8, 2, dtype=np.uint8)).sum(axis=1), "u1"),

@@ -20,17 +20,30 @@ function showLinkMatrix(panel, grid, agents, links, { up }) {
   };
   grid.style.gridTemplateColumns = `24px repeat(${agents}, 1fr)`;
   grid.append(heading(""), ...ids.map(heading));
-  for (const sender of ids) grid.append(heading(sender), ...ids.map((receiver) => cell(sender, receiver)));
+  for (const sender of ids)
+    grid.append(heading(sender), ...ids.map((receiver) => cell(sender, receiver)));
 }
 
 function showLinkTable(table, note, links, { up, filled, down, silence }) {
-  const share = (heading, values) => ({ heading, key: (i) => values[i], text: (i) => `${(100 * values[i]).toFixed(1)} %` });
+  const share = (heading, values) => ({
+    heading,
+    key: (i) => values[i],
+    text: (i) => `${(100 * values[i]).toFixed(1)} %`,
+  });
   const columns = [
-    { heading: "Link", key: (i) => links[i][0] * 1e6 + links[i][1], text: (i) => links[i].join(" → ") },
+    {
+      heading: "Link",
+      key: (i) => links[i][0] * 1e6 + links[i][1],
+      text: (i) => links[i].join(" → "),
+    },
     share("Up", up),
     share("Filled in", filled),
     share("Down", down),
-    { heading: "Longest silence", key: (i) => silence[i], text: (i) => `${silence[i].toFixed(2)} s` },
+    {
+      heading: "Longest silence",
+      key: (i) => silence[i],
+      text: (i) => `${silence[i].toFixed(2)} s`,
+    },
   ];
   const body = element("tbody");
   const headings = columns.map(({ heading }, index) => {
@@ -41,7 +54,8 @@ function showLinkTable(table, note, links, { up, filled, down, silence }) {
   function sortBy(chosen, ascending) {
     const { key } = columns[chosen];
     const order = [...links.keys()].sort((a, b) => (ascending ? key(a) - key(b) : key(b) - key(a)));
-    const row = (link) => element("tr", {}, ...columns.map(({ text }) => element("td", {}, text(link))));
+    const row = (link) =>
+      element("tr", {}, ...columns.map(({ text }) => element("td", {}, text(link))));
     body.replaceChildren(...order.slice(0, TABLE_ROWS).map(row));
     for (const heading of headings) heading.ariaSort = null;
     headings[chosen].ariaSort = ascending ? "ascending" : "descending";

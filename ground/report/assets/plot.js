@@ -10,7 +10,10 @@ const SERIES_COLOURS = 6;
 
 class TimePlot {
   /** `span` is [start, end] in s, and grows with append(). `onSeek` gets the time dragged to. */
-  constructor(canvas, { series, span, events = [], settle = 0, legend, onSeek, empty = "No values" }) {
+  constructor(
+    canvas,
+    { series, span, events = [], settle = 0, legend, onSeek, empty = "No values" },
+  ) {
     Object.assign(this, { series, span: [...span], events, settle, empty });
     this.cursor = null;
     this.backdrop = element("canvas"); // everything but the cursor, so that playing is cheap
@@ -94,7 +97,9 @@ class TimePlot {
   #fitDecades() {
     let [low, high] = [Infinity, -Infinity];
     for (const { values } of this.series) {
-      const sorted = Float64Array.from(values).filter((value) => value > 0).sort();
+      const sorted = Float64Array.from(values)
+        .filter((value) => value > 0)
+        .sort();
       if (!sorted.length) continue;
       low = Math.min(low, Math.log10(sorted[Math.floor(sorted.length / 100)]));
       high = Math.max(high, Math.log10(sorted.at(-1)));
@@ -115,11 +120,17 @@ class TimePlot {
       const { time, values } = this.series[index];
       const path = new Path2D();
       values.forEach((value, i) => {
-        if (value >= 0) path[values[i - 1] >= 0 ? "lineTo" : "moveTo"](this.#x(time[i]), this.#y(value));
+        if (value >= 0)
+          path[values[i - 1] >= 0 ? "lineTo" : "moveTo"](this.#x(time[i]), this.#y(value));
       });
-      strokePath(context, path, { colour: seriesColour(index), width: index ? 1 : 1.4, alpha: index ? 0.85 : 1 });
+      strokePath(context, path, {
+        colour: seriesColour(index),
+        width: index ? 1 : 1.4,
+        alpha: index ? 0.85 : 1,
+      });
     }
-    if (!this.series.length) drawText(context, this.empty, (left + right) / 2, (top + bottom) / 2, { align: "center" });
+    if (!this.series.length)
+      drawText(context, this.empty, (left + right) / 2, (top + bottom) / 2, { align: "center" });
   }
 
   #drawAxes(context) {
@@ -147,7 +158,7 @@ class TimePlot {
     const [bands, starts] = [new Path2D(), new Path2D()];
     const marks = this.events.filter(({ start, end }) => (end ?? start) >= this.span[0]);
     if (this.settle > this.span[0] && this.settle < this.span[1]) {
-      marks.push({ start: this.settle, end: null, kind: "averaged from here" });
+      marks.push({ start: this.settle, end: null, kind: "settle" });
     }
     const taken = []; // labels give way to earlier ones rather than overlap
     for (const { start, end, kind } of marks) {
@@ -162,7 +173,11 @@ class TimePlot {
       drawText(context, kind, from, top - 12);
     }
     fillPath(context, bands, "band");
-    strokePath(context, starts, { colour: "muted", dash: [2, 3], alpha: marks.length > 30 ? 0.2 : 0.7 });
+    strokePath(context, starts, {
+      colour: "muted",
+      dash: [2, 3],
+      alpha: marks.length > 30 ? 0.2 : 0.7,
+    });
   }
 }
 

@@ -48,7 +48,9 @@ class Replay {
       [-0.5, 0.5].map((side) => centre.map((value, axis) => value + side * size[axis])),
     );
     const walls = fence ? [fence.lower, fence.upper] : [];
-    const closed = walls.map((corner) => corner.map((value) => (Math.abs(value) < 1e6 ? value : NaN)));
+    const closed = walls.map((corner) =>
+      corner.map((value) => (Math.abs(value) < 1e6 ? value : NaN)),
+    );
     this.wholePath = cameraAround([...corners, ...closed], this.dimensions);
   }
 
@@ -67,7 +69,14 @@ class Replay {
       return (this.linkStates[at >> 2] >> (2 * (at & 3))) & 3;
     });
     const { dimensions } = this;
-    return { dimensions, positions, targets: between(this.targets), status, linkStates, trail: this.#trail(index) };
+    return {
+      dimensions,
+      positions,
+      targets: between(this.targets),
+      status,
+      linkStates,
+      trail: this.#trail(index),
+    };
   }
 
   cameraAt(time) {
@@ -79,7 +88,11 @@ class Replay {
   #around(time) {
     const index = indexAt(this.time, time);
     const next = Math.min(index + 1, this.time.length - 1);
-    return [index, next, clamp((time - this.time[index]) / (this.time[next] - this.time[index] || Infinity), 0, 1)];
+    return [
+      index,
+      next,
+      clamp((time - this.time[index]) / (this.time[next] - this.time[index] || Infinity), 0, 1),
+    ];
   }
 
   #row(values, index) {
@@ -96,7 +109,11 @@ class Replay {
     const length = Math.ceil(TRAIL_SECONDS / this.period);
     const stride = Math.ceil(length / (this.agents > 100 ? 3 : TRAIL_STEPS));
     const trail = [];
-    for (let i = Math.ceil(Math.max(index - length, 0) / stride) * stride; i <= index; i += stride) {
+    for (
+      let i = Math.ceil(Math.max(index - length, 0) / stride) * stride;
+      i <= index;
+      i += stride
+    ) {
       trail.push({ positions: this.#row(this.positions, i), status: this.#row(this.status, i) });
     }
     return trail;
@@ -112,7 +129,10 @@ class Replay {
       for (const agent of everyone) {
         if (!(this.status[index * this.agents + agent] & Status.PRESENT)) continue;
         this.#point(this.positions, index, agent).forEach((value, axis) => {
-          size[axis] = Math.max(size[axis], Math.min(2 * Math.abs(value - centre[axis]), limit) || 0);
+          size[axis] = Math.max(
+            size[axis],
+            Math.min(2 * Math.abs(value - centre[axis]), limit) || 0,
+          );
         });
       }
       return { centre, size };
@@ -124,7 +144,10 @@ class Replay {
         const near = sizes.slice(Math.max(index - reach, 0), index + reach + 1);
         return size.map((_, axis) => combine(near.map((other) => other[axis])));
       });
-    const widest = slide(tight.map(({ size }) => size), (values) => Math.max(...values));
+    const widest = slide(
+      tight.map(({ size }) => size),
+      (values) => Math.max(...values),
+    );
     const smooth = slide(widest, (values) => values.reduce((a, b) => a + b) / values.length);
     return tight.map(({ centre }, index) => ({ centre, size: smooth[index] }));
   }

@@ -114,6 +114,12 @@ byId("side").hidden = replay.dimensions < 3;
 byId("thinning").textContent = `The replay has a frame every ${roughly(replay.period)} s.`;
 overview.route = replay.route;
 sceneLegend(byId("scene-legend"), [Link.UP, Link.FILLED, Link.DOWN]);
-showLinkMatrix(byId("matrix-panel"), byId("matrix"), replay.agents, data.links, data.linkStatistics);
+showLinkMatrix(
+  byId("matrix-panel"),
+  byId("matrix"),
+  replay.agents,
+  data.links,
+  data.linkStatistics,
+);
 showLinkTable(byId("link-table"), byId("link-note"), data.links, data.linkStatistics);
 show(Number(new URLSearchParams(location.hash.slice(1)).get("t")) || startTime);

@@ -6,17 +6,6 @@
 // A camera is { centre, size }, each in metres along x, y and z. Agent ids start at 1.
 "use strict";
 
-const Status = Object.freeze({ PRESENT: 1, FLAGGED: 2 });
-// The first three are sim_backend.trace.LinkState.
-const Link = Object.freeze({ DOWN: 0, UP: 1, FILLED: 2, LOSSY: 3, CUT: 4 });
-
-const LINK_STYLES = [
-  { label: "down", colour: "down", dash: [1.5, 3.5] },
-  { label: "up", colour: "up", width: 1.4 },
-  { label: "filled in from geometry", colour: "filled", width: 1.4, dash: [5, 3] },
-  { label: "lossy", colour: "lossy", width: 1.4, dash: [9, 3, 2, 3] },
-  { label: "cut", colour: "alarm", width: 2, dash: [2, 5] },
-];
 const LABELLED_RADIUS = 8; // px; a smaller marker has no room for its id
 const PICK_DISTANCE = 7; // px
 const FAR = 1e4; // px; canvases slow down or draw nothing on much longer lines
@@ -43,8 +32,7 @@ class SceneView {
     const margin = this.miniature ? 16 : 30;
     const fit = Math.min((width - 2 * margin) / across, (height - 2 * margin) / up);
     this.scale = Math.max(fit, 1e-9); // px per m
-    const area = Math.max(across, up) ** 2 * this.scale ** 2;
-    this.radius = this.miniature ? 2.5 : clamp(Math.sqrt(area / frame.status.length) / 5, 1.5, 10);
+    this.radius = this.#markerRadius();
     this.points = Array.from(frame.status, (_, i) => this.#projectAgent(frame.positions, i));
 
     if (!this.miniature) this.#drawGrid(context);
@@ -88,6 +76,17 @@ class SceneView {
     return this.axes.map((axis, i) => this.camera.centre[axis] + offsets[i] / this.scale);
   }
 
+  /** Markers shrink with the room that each agent has on the screen. */
+  #markerRadius() {
+    const { targets, status, dimensions } = this.frame;
+    const extents = this.axes.map((axis) => {
+      const values = Array.from(status, (_, i) => targets[i * dimensions + axis]);
+      return Math.max(...values) - Math.min(...values);
+    });
+    const spacing = (Math.max(...extents) * this.scale) / Math.sqrt(status.length);
+    return clamp(spacing / 4 || 0, 1.2, this.miniature ? 2.5 : 10);
+  }
+
   #projectAgent(values, index) {
     const { dimensions } = this.frame;
     return this.project(values.slice(index * dimensions, (index + 1) * dimensions));
@@ -122,13 +121,19 @@ class SceneView {
   #drawFence(context) {
     if (!this.fence || this.axes[1] >= this.fence.lower.length) return;
     const [[x0, y0], [x1, y1]] = [this.fence.lower, this.fence.upper].map((corner) => {
-      const [u, v] = this.axes.map((axis) => (corner[axis] - this.camera.centre[axis]) * this.scale);
-      return [this.surface.width / 2 + clamp(u, -FAR, FAR), this.surface.height / 2 - clamp(v, -FAR, FAR)];
+      const [u, v] = this.axes.map(
+        (axis) => (corner[axis] - this.camera.centre[axis]) * this.scale,
+      );
+      return [
+        this.surface.width / 2 + clamp(u, -FAR, FAR),
+        this.surface.height / 2 - clamp(v, -FAR, FAR),
+      ];
     });
     const path = new Path2D();
     path.rect(x0, y0, x1 - x0, y1 - y0);
     strokePath(context, path, { colour: "alarm", dash: [10, 4], alpha: 0.7 });
-    if (!this.miniature) drawText(context, "fence", x1 - 5, y1 + 10, { align: "right", colour: "alarm" });
+    if (!this.miniature)
+      drawText(context, "fence", x1 - 5, y1 + 10, { align: "right", colour: "alarm" });
   }
 
   #drawRoute(context) {
@@ -141,12 +146,20 @@ class SceneView {
     const steps = [...(this.frame.trail ?? []), this.frame];
     let before = [];
     steps.forEach(({ positions, status }, age) => {
-      const now = Array.from(status, (bits, i) => bits & Status.PRESENT && this.#projectAgent(positions, i));
+      const now = Array.from(
+        status,
+        (bits, i) => bits & Status.PRESENT && this.#projectAgent(positions, i),
+      );
       const path = new Path2D();
       now.forEach((point, i) => {
-        if (point && before[i] && isFinite(point[0] + before[i][0])) addLine(path, ...before[i], ...point);
+        if (point && before[i] && isFinite(point[0] + before[i][0]))
+          addLine(path, ...before[i], ...point);
       });
-      strokePath(context, path, { colour: "follower", width: this.radius / 2.5, alpha: (0.3 * age) / steps.length });
+      strokePath(context, path, {
+        colour: "follower",
+        width: this.radius / 2.5,
+        alpha: (0.3 * age) / steps.length,
+      });
       before = now;
     });
   }
@@ -173,11 +186,17 @@ class SceneView {
     });
     LINK_STYLES.forEach((style, state) => {
       // Dashes cannot be seen in a crowd, and thousands of them are slow to draw.
-      strokePath(context, lines[state], this.links.length > 2000 ? { colour: style.colour, alpha: 0.7 } : style);
+      const plain = { colour: style.colour, alpha: 0.3 };
+      strokePath(context, lines[state], this.links.length > 2000 ? plain : style);
       fillPath(context, heads[state], style.colour);
     });
     const chosen = this.highlight?.link === undefined ? null : this.#segment(this.highlight.link);
-    if (chosen) strokePath(context, addLine(new Path2D(), ...chosen), { colour: "ink", width: 6, alpha: 0.25 });
+    if (chosen)
+      strokePath(context, addLine(new Path2D(), ...chosen), {
+        colour: "ink",
+        width: 6,
+        alpha: 0.25,
+      });
   }
 
   #drawTargets(context) {
@@ -188,7 +207,8 @@ class SceneView {
       if (status & Status.PRESENT && isFinite(this.points[i][0])) {
         const [dx, dy] = this.points[i].map((value, axis) => value - target[axis]);
         const share = (this.radius * 1.35) / Math.hypot(dx, dy); // from the ring's rim
-        if (share < 0.5) addLine(path, target[0] + dx * share, target[1] + dy * share, ...this.points[i]);
+        if (share < 0.5)
+          addLine(path, target[0] + dx * share, target[1] + dy * share, ...this.points[i]);
       }
     });
     strokePath(context, path, { colour: "muted", alpha: 0.6 });
@@ -209,70 +229,28 @@ class SceneView {
       outside += isOutside;
       const radius = this.radius * (this.highlight?.agent === i + 1 ? 1.2 : 1);
       const label = this.radius >= LABELLED_RADIUS ? i + 1 : "";
-      drawAgent(context, x, y, radius, { leader: this.leaders.has(i + 1), status, label, faint: isOutside });
+      drawAgent(context, x, y, radius, {
+        leader: this.leaders.has(i + 1),
+        status,
+        label,
+        faint: isOutside,
+      });
     });
-    const remarks = [outside && `${outside} out of view`, unknown && `${unknown} with no finite position`];
+    const remarks = [
+      outside && `${outside} out of view`,
+      unknown && `${unknown} with no finite position`,
+    ];
     const remark = this.miniature ? "" : remarks.filter(Boolean).join(", ");
-    drawText(context, remark, this.surface.width - 10, 14, { align: "right", colour: "alarm", weight: 600 });
+    drawText(context, remark, this.surface.width - 10, 14, {
+      align: "right",
+      colour: "alarm",
+      weight: 600,
+    });
   }
-}
-
-function drawAgent(context, x, y, radius, { leader, status = Status.PRESENT, label = "", faint }) {
-  const shape = new Path2D();
-  const half = radius * 0.92;
-  if (leader) shape.roundRect(x - half, y - half, 2 * half, 2 * half, radius / 4);
-  else shape.arc(x, y, radius, 0, 2 * Math.PI);
-  const present = status & Status.PRESENT;
-  const flagged = present && status & Status.FLAGGED;
-  const colour = flagged ? "alarm" : leader ? "leader" : "follower";
-  context.globalAlpha = faint ? 0.55 : 1;
-  fillPath(context, shape, present ? colour : "card");
-  if (!present) strokePath(context, shape, { colour: "muted", width: 1.3, dash: [3, 2] });
-  if (flagged) {
-    const size = radius * 1.75;
-    const diamond = new Path2D(`M${x} ${y - size}l${size} ${size}l${-size} ${size}l${-size} ${-size}z`);
-    strokePath(context, diamond, { colour, width: 1.5 });
-  }
-  context.globalAlpha = 1;
-  if (label) drawText(context, label, x, y + 0.5, { align: "center", colour: present ? "card" : "muted", weight: 650 });
-}
-
-function addTarget(path, x, y, agentRadius) {
-  const radius = agentRadius * 1.35;
-  path.moveTo(x + radius, y);
-  path.arc(x, y, radius, 0, 2 * Math.PI);
-  return path;
-}
-
-function addArrowhead(path, [x0, y0, x1, y1]) {
-  const length = Math.hypot(x1 - x0, y1 - y0);
-  if (length < 18) return;
-  const [dx, dy] = [(x1 - x0) / length, (y1 - y0) / length];
-  const [x, y] = [x1 - 16 * dx, y1 - 16 * dy]; // set back, where links into one agent have parted
-  addLine(path, x + 2.8 * dy, y - 2.8 * dx, x + 7 * dx, y + 7 * dy).lineTo(x - 2.8 * dy, y + 2.8 * dx);
 }
 
 function distanceToSegment(x, y, [x0, y0, x1, y1]) {
   const [dx, dy] = [x1 - x0, y1 - y0];
   const share = clamp(((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy), 0, 1);
   return Math.hypot(x - x0 - share * dx, y - y0 - share * dy);
-}
-
-/** Fills `container` with a key to the markers and to the given link states. */
-function sceneLegend(container, linkStates) {
-  const marker = (radius, options) => (context) => drawAgent(context, 11, 11, radius, options);
-  const line = (style) => (context) => strokePath(context, addLine(new Path2D(), 0, 11, 22, 11), style);
-  const entries = [
-    ["follower", marker(6, {})],
-    ["leader", marker(6, { leader: true })],
-    ["target", (context) => strokePath(context, addTarget(new Path2D(), 11, 11, 5), { colour: "muted" })],
-    ["departed", marker(6, { status: 0 })],
-    ["flagged", marker(5, { status: Status.PRESENT | Status.FLAGGED })],
-    ...linkStates.map((state) => [LINK_STYLES[state].label, line(LINK_STYLES[state])]),
-  ];
-  for (const [label, paint] of entries) {
-    const canvas = element("canvas");
-    container.append(element("span", {}, canvas, label));
-    const surface = new Surface(canvas, () => surface.begin() && paint(surface.context));
-  }
 }

@@ -1,0 +1,82 @@
+// How agents, targets and links look. Load it after canvas.js and before scene.js.
+"use strict";
+
+const Status = Object.freeze({ PRESENT: 1, FLAGGED: 2 });
+// The first three are sim_backend.trace.LinkState.
+const Link = Object.freeze({ DOWN: 0, UP: 1, FILLED: 2, LOSSY: 3, CUT: 4 });
+
+const LINK_STYLES = [
+  { label: "down", colour: "down", dash: [1.5, 3.5] },
+  { label: "up", colour: "up", width: 1.4 },
+  { label: "filled in from geometry", colour: "filled", width: 1.4, dash: [5, 3] },
+  { label: "lossy", colour: "lossy", width: 1.4, dash: [9, 3, 2, 3] },
+  { label: "cut", colour: "alarm", width: 2, dash: [2, 5] },
+];
+
+function drawAgent(context, x, y, radius, { leader, status = Status.PRESENT, label = "", faint }) {
+  const shape = new Path2D();
+  const half = radius * 0.92;
+  if (leader) shape.roundRect(x - half, y - half, 2 * half, 2 * half, radius / 4);
+  else shape.arc(x, y, radius, 0, 2 * Math.PI);
+  const present = status & Status.PRESENT;
+  const flagged = present && status & Status.FLAGGED;
+  const colour = flagged ? "alarm" : leader ? "leader" : "follower";
+  context.globalAlpha = faint ? 0.55 : 1;
+  fillPath(context, shape, present ? colour : "card");
+  if (!present) strokePath(context, shape, { colour: "muted", width: 1.3, dash: [3, 2] });
+  if (flagged) {
+    const size = radius * 1.75;
+    const diamond = new Path2D(
+      `M${x} ${y - size}l${size} ${size}l${-size} ${size}l${-size} ${-size}z`,
+    );
+    strokePath(context, diamond, { colour, width: 1.5 });
+  }
+  context.globalAlpha = 1;
+  if (label)
+    drawText(context, label, x, y + 0.5, {
+      align: "center",
+      colour: present ? "card" : "muted",
+      weight: 650,
+    });
+}
+
+function addTarget(path, x, y, agentRadius) {
+  const radius = agentRadius * 1.35;
+  path.moveTo(x + radius, y);
+  path.arc(x, y, radius, 0, 2 * Math.PI);
+  return path;
+}
+
+function addArrowhead(path, [x0, y0, x1, y1]) {
+  const length = Math.hypot(x1 - x0, y1 - y0);
+  if (length < 18) return;
+  const [dx, dy] = [(x1 - x0) / length, (y1 - y0) / length];
+  const [x, y] = [x1 - 16 * dx, y1 - 16 * dy]; // set back, where links into one agent have parted
+  addLine(path, x + 2.8 * dy, y - 2.8 * dx, x + 7 * dx, y + 7 * dy).lineTo(
+    x - 2.8 * dy,
+    y + 2.8 * dx,
+  );
+}
+
+/** Fills `container` with a key to the markers and to the given link states. */
+function sceneLegend(container, linkStates) {
+  const marker = (radius, options) => (context) => drawAgent(context, 11, 11, radius, options);
+  const line = (style) => (context) =>
+    strokePath(context, addLine(new Path2D(), 0, 11, 22, 11), style);
+  const entries = [
+    ["follower", marker(6, {})],
+    ["leader", marker(6, { leader: true })],
+    [
+      "target",
+      (context) => strokePath(context, addTarget(new Path2D(), 11, 11, 5), { colour: "muted" }),
+    ],
+    ["departed", marker(6, { status: 0 })],
+    ["flagged", marker(5, { status: Status.PRESENT | Status.FLAGGED })],
+    ...linkStates.map((state) => [LINK_STYLES[state].label, line(LINK_STYLES[state])]),
+  ];
+  for (const [label, paint] of entries) {
+    const canvas = element("canvas");
+    container.append(element("span", {}, canvas, label));
+    const surface = new Surface(canvas, () => surface.begin() && paint(surface.context));
+  }
+}
