@@ -107,7 +107,9 @@ def _find_separator(lines: list[str]) -> str:
     sample = list(islice(content, _SNIFFED_LINES))
 
     def count_numbers(separator: str) -> int:
-        return sum(is_number(cell) for line in sample for cell in _split(line, separator))
+        cells = (cell for line in sample for cell in _split(line, separator))
+        # A space is too common in text to vouch for a decimal comma.
+        return sum(is_number(cell) and not (separator == " " and "," in cell) for cell in cells)
 
     return max(_SEPARATORS, key=count_numbers)
 

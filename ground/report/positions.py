@@ -28,5 +28,5 @@ def _rows(trace: Trace, ticks: slice) -> str:
     positions = trace.positions[ticks][tick, agent]
     table = np.column_stack([trace.time[ticks][tick], agent + 1, positions])
     # One format call for all the rows keeps the loop in C.
-    row = "%.6f,%d" + ",%.6f" * positions.shape[1] + "\n"
+    row: str = "%.6f,%d" + ",%.6f" * positions.shape[1] + "\n"
     return (row * len(table)) % tuple(table.ravel().tolist())
