@@ -3,6 +3,8 @@
 import io
 import math
 import re
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +21,14 @@ from ground.files.text import read_bytes
 
 _AXES = (["x", "y"], ["x", "y", "z"])
 _MATLAB_NUMBERS = re.compile(r"double|single|sparse|logical|u?int\d+")
+# One wrong byte in a variable can crash SciPy's compiled reader, so it runs in its own process.
+_MATLAB_TO_NUMPY = """
+import io, sys, numpy, scipy.io
+name, output = sys.argv[1], io.BytesIO()
+value = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=[name])[name]
+numpy.save(output, value if isinstance(value, numpy.ndarray) else value.toarray())
+sys.stdout.buffer.write(output.getvalue())
+"""
 
 
 def read_matrix(path: Path | str) -> NDArray[np.float64]:
@@ -107,7 +117,7 @@ def _read_matlab(path: str, name: str | None) -> NDArray[Any]:
     fix = "save it in MATLAB or Octave with save('file.mat', 'name', '-v7')"
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise InputError("MATLAB v7.3 files are HDF5, which is not read", file=path, fix=fix)
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
 
     stream: Any = io.BytesIO(data)  # SciPy's stubs admit only paths
     with _parsing(path, "a binary MATLAB file", fix):
@@ -118,8 +128,9 @@ def _read_matlab(path: str, name: str | None) -> NDArray[Any]:
         }
         name = _choose_variable(shapes, name, path)
         _check_shape(shapes[name], path)
-        value: Any = loadmat(stream, variable_names=[name])[name]
-        return np.asarray(value if isinstance(value, np.ndarray) else value.toarray())
+        command = [sys.executable, "-P", "-c", _MATLAB_TO_NUMPY, name]
+        child = subprocess.run(command, input=data, capture_output=True, timeout=60, check=True)
+        return np.lib.format.read_array(io.BytesIO(child.stdout), allow_pickle=False)
 
 
 def _choose_variable(shapes: dict[str, tuple[int, ...]], name: str | None, path: str) -> str:

@@ -101,5 +101,6 @@ def _figure(name: str, value: object) -> str:
     unit = _METRICS.get(name, ("", ""))[1]
     if unit == "%":
         return f"{100 * float(value):.1f} <small>%</small>"
-    number = str(value) if isinstance(value, Integral) else f"{float(value):.3g}"
+    rounded = float(f"{float(value):.3g}")
+    number = str(value) if isinstance(value, Integral) else f"{rounded:,g}"
     return f"{number} <small>{unit}</small>" if unit else number

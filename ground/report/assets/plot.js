@@ -125,7 +125,7 @@ class TimePlot {
       });
       strokePath(context, path, {
         colour: seriesColour(index),
-        width: index ? 1 : 1.4,
+        width: index ? 1.2 : 1.7,
         alpha: index ? 0.85 : 1,
       });
     }

@@ -29,11 +29,15 @@ class SceneView {
     if (!context) return;
     const { width, height } = this.surface;
     const [across, up] = this.axes.map((axis) => Math.max(camera.size[axis], 0.2));
-    const margin = this.miniature ? 16 : 30;
+    const margin = this.miniature ? 16 : Math.min(42, height / 7);
     const fit = Math.min((width - 2 * margin) / across, (height - 2 * margin) / up);
     this.scale = Math.max(fit, 1e-9); // px per m
     this.radius = this.#markerRadius();
     this.points = Array.from(frame.status, (_, i) => this.#projectAgent(frame.positions, i));
+    // The others fill in for a departed agent at its empty place, wherever it has gone.
+    this.places = this.points.map((point, i) =>
+      frame.status[i] & Status.PRESENT ? point : this.#projectAgent(frame.targets, i),
+    );
 
     if (!this.miniature) this.#drawGrid(context);
     this.#drawFence(context);
@@ -52,8 +56,9 @@ class SceneView {
       if (distance < nearest) [best, nearest] = [found, distance];
     };
     this.points?.forEach((point, i) => {
-      const [px, py] = this.#inView(point);
-      consider({ agent: i + 1 }, Math.hypot(x - px, y - py) - this.radius);
+      for (const [px, py] of [point, this.#inView(this.places[i])]) {
+        consider({ agent: i + 1 }, Math.hypot(x - px, y - py) - this.radius);
+      }
     });
     if (best || !this.showLinks || !this.points) return best;
     this.links.forEach((_, link) => {
@@ -166,10 +171,14 @@ class SceneView {
 
   /** A link's line, ending at its receiver. Opposite links share one line, half each. */
   #segment(link) {
-    const [from, to] = this.links[link].map((id) => this.points[id - 1]);
+    const [sends, receives] = this.links[link].map(
+      (id) => this.frame.status[id - 1] & Status.PRESENT,
+    );
+    if (!receives) return null;
+    const [from, to] = this.links[link].map((id) => this.places[id - 1]);
     const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
     if (!(length > 2 * this.radius + 4)) return null;
-    const start = this.twoWay[link] ? 0.5 : this.radius / length;
+    const start = this.twoWay[link] && sends ? 0.5 : (1.35 * this.radius) / length;
     const along = (share) => from.map((value, axis) => value + share * (to[axis] - value));
     return [...along(start), ...along(1 - (this.radius + 2) / length)];
   }
@@ -204,7 +213,10 @@ class SceneView {
     this.frame.status.forEach((status, i) => {
       const target = this.#projectAgent(this.frame.targets, i);
       addTarget(path, ...target, this.radius);
-      if (status & Status.PRESENT && isFinite(this.points[i][0])) {
+      if (!(status & Status.PRESENT)) {
+        if (this.radius >= LABELLED_RADIUS)
+          drawText(context, i + 1, ...target, { align: "center" });
+      } else if (isFinite(this.points[i][0])) {
         const [dx, dy] = this.points[i].map((value, axis) => value - target[axis]);
         const share = (this.radius * 1.35) / Math.hypot(dx, dy); // from the ring's rim
         if (share < 0.5)

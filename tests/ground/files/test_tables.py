@@ -134,9 +134,9 @@ def npy(array):
     return stream.getvalue()
 
 
-def mat(**variables):
+def mat(*, compressed=True, **variables):
     stream = io.BytesIO()
-    scipy.io.savemat(stream, variables, do_compression=True)
+    scipy.io.savemat(stream, variables, do_compression=compressed)
     return stream.getvalue()
 
 
@@ -167,6 +167,11 @@ BAD_BINARIES = {
     "complex.npy": (npy(np.eye(2) * 1j), "complex"),
     "nan.npy": (npy([[0, 0], [np.nan, 0]]), "row 2, column 1: nan"),
     "huge.mat": (mat(L=scipy.sparse.eye(10_000, format="csc")), r"shape \(10000, 10000\)"),
+    # The values' type, 9 for double, becomes one that does not exist.
+    "tag.mat": (
+        mat(compressed=False, P=np.eye(4)).replace(b"\x09\0\0\0\x80", b"\0\0\0\0\x80"),
+        "damaged",
+    ),
     "struct.mat": (mat(s={"P": POSITIONS}), "outside any struct"),
     "hdf5.mat": (b"MATLAB 7.3 MAT-file".ljust(512), "v7.3 .* '-v7'"),
 }

@@ -100,6 +100,7 @@ def test_the_page_shows_the_trace_and_picks_what_is_under_the_pointer(opened):
     assert pick(fourth) == {"agent": 4}
     assert report.links[pick(0.35 * third + 0.65 * fourth)["link"]].tolist() == [3, 4]
     assert report.links[pick(0.65 * third + 0.35 * fourth)["link"]].tolist() == [4, 3]
+    assert pick(trace.targets[301, 5]) == {"agent": 6}  # departed, so at its empty place too
     assert pick(fourth + 50) is None
 
     for _ in range(2):
