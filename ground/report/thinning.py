@@ -59,7 +59,11 @@ def peaks(values: NDArray[Any]) -> NDArray[np.intp]:
 def curve(label: str, time: NDArray[np.float64], values: NDArray[Any]) -> dict[str, str]:
     """One line of a plot."""
     kept = peaks(values[: len(time)])
-    return {"label": label, "time": pack(time[kept], "<f4"), "values": pack(values[kept], "<f4")}
+    return _line(label, time[kept], values[kept])
+
+
+def _line(label: str, time: NDArray[np.float64], values: NDArray[Any]) -> dict[str, str]:
+    return {"label": label, "time": pack(time, "<f4"), "values": pack(values, "<f4")}
 
 
 def indicator_curves(trace: Trace) -> list[dict[str, str]]:
@@ -70,7 +74,9 @@ def indicator_curves(trace: Trace) -> list[dict[str, str]]:
     mean = np.sum(trace.indicator, axis=1, where=known, dtype=np.float64) / known.sum(axis=1)
     largest = np.max(trace.indicator, axis=1, where=known, initial=-np.inf)
     largest[~known.any(axis=1)] = np.nan
-    return [curve("mean", trace.time, mean), curve("largest", trace.time, largest)]
+    kept = np.union1d(peaks(mean), peaks(largest))  # so that the cursor reads both at one tick
+    time = trace.time[kept]
+    return [_line("mean", time, mean[kept]), _line("largest", time, largest[kept])]
 
 
 def link_statistics(trace: Trace) -> dict[str, list[float]]:

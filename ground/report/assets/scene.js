@@ -138,7 +138,10 @@ class SceneView {
     path.rect(x0, y0, x1 - x0, y1 - y0);
     strokePath(context, path, { colour: "alarm", dash: [10, 4], alpha: 0.7 });
     if (!this.miniature)
-      drawText(context, "fence", x1 - 5, y1 + 10, { align: "right", colour: "alarm" });
+      drawText(context, "fence", Math.min(x1, this.surface.width) - 5, y1 + 10, {
+        align: "right",
+        colour: "alarm",
+      });
   }
 
   #drawRoute(context) {
@@ -253,7 +256,7 @@ class SceneView {
       unknown && `${unknown} with no finite position`,
     ];
     const remark = this.miniature ? "" : remarks.filter(Boolean).join(", ");
-    drawText(context, remark, this.surface.width - 10, 14, {
+    drawText(context, remark, this.surface.width - 30, 14, {
       align: "right",
       colour: "alarm",
       weight: 600,

@@ -39,6 +39,12 @@ def test_a_peak_beside_missing_values_is_kept():
     assert {0, 701, 702, 49_999} <= set(thinning.peaks(values))
 
 
+def test_the_indicator_curves_share_their_ticks():
+    mean, largest = thinning.indicator_curves(made_up_report(ticks=6000).trace)
+    assert mean["time"] == largest["time"]
+    assert mean["values"] != largest["values"]
+
+
 def test_link_statistics_count_every_tick():
     trace = made_up_report(ticks=100_000).trace  # long enough to be counted in two blocks
     trace.link_states[:] = LinkState.UP
