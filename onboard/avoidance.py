@@ -1,0 +1,135 @@
+"""Collision avoidance: a control barrier on each drone heard, as a filter on the command.
+
+Around each drone stands an upright ellipsoid, `safety_radius` wide and `downwash` tall, widened
+by the uncertainty of the track. The closing speed may be at most proportional to the gap left.
+"""
+
+from onboard.anchored import noise_variance, unseen_variance
+from onboard.linalg import TINY, copy_vector, dimension, dot
+from onboard.records import MAX_TRACKS, Beacon, Config, State, Track
+from onboard.subset import Vector, f32, kernel, sqrt
+
+TRACK_MEMORY = f32(1.5)  # s after which a silent drone is forgotten
+TRACK_NOISE = f32(2e-3)  # m²/s
+MARGIN_SIGMAS = f32(3.0)
+CLOSING_RATE = f32(2.0)  # 1/s: closing speed per metre of gap
+SIDESTEP = f32(0.5)  # of the speed taken away, this share goes to the right, to break deadlocks
+PROJECTION_SWEEPS = 4
+
+
+@kernel
+def predict_tracks(config: Config, state: State, elapsed: int) -> None:
+    time = f32(elapsed) * config.dt
+    for slot in range(MAX_TRACKS):
+        track = state.tracks[slot]
+        if track.id != 0:
+            track.age += elapsed
+            track.variance += TRACK_NOISE * config.dt
+            for axis in range(dimension(config)):
+                track.displacement[axis] += state.own_step[axis] - time * track.velocity[axis]
+            if f32(track.age) * config.dt > TRACK_MEMORY:
+                track.id = 0
+
+
+@kernel
+def claim_track(state: State, sender: int, displacement: Vector, dim: int) -> int:
+    """The sender's slot, else a free one, else that of a farther drone, else −1."""
+    free = -1
+    for slot in range(MAX_TRACKS):
+        if state.tracks[slot].id == sender:
+            return slot
+        if state.tracks[slot].id == 0:
+            free = slot
+    if free >= 0:
+        return free
+    state.counters.dropped_tracks += 1
+    farthest = dot(displacement, displacement, dim)
+    for slot in range(MAX_TRACKS):
+        other = state.tracks[slot].displacement
+        if dot(other, other, dim) > farthest:
+            farthest = dot(other, other, dim)
+            free = slot
+    return free
+
+
+@kernel
+def hear_drone(
+    config: Config, state: State, beacon: Beacon, displacement: Vector, age: int
+) -> None:
+    dim = dimension(config)
+    slot = claim_track(state, beacon.sender, displacement, dim)
+    if slot < 0:
+        return
+    track = state.tracks[slot]
+    noise = noise_variance(config)
+    if config.positioning:
+        noise += unseen_variance(f32(age) * config.dt)
+    gain = f32(1.0)
+    if track.id == beacon.sender:
+        if age >= track.age:
+            return
+        gain = track.variance / (track.variance + noise)
+    track.id = beacon.sender
+    track.age = age
+    track.variance = gain * noise
+    copy_vector(track.velocity, beacon.velocity)
+    for axis in range(dim):
+        kept = (f32(1.0) - gain) * track.displacement[axis]
+        track.displacement[axis] = kept + gain * displacement[axis]
+
+
+@kernel
+def raise_barrier(config: Config, state: State, track: Track) -> None:
+    """Sets the half-space of commands that keep clear of this drone."""
+    dim = dimension(config)
+    # Squashing z turns the ellipsoid into a sphere of `safety_radius`.
+    squash = config.safety_radius / config.downwash
+    copy_vector(track.normal, track.displacement)
+    track.normal[2] *= squash
+    distance = sqrt(dot(track.normal, track.normal, dim))
+    track.normal[2] *= squash
+    length = sqrt(dot(track.normal, track.normal, dim))
+    if not length > TINY:
+        track.normal[0] = f32(1.0) if config.id > track.id else f32(-1.0)
+        length = f32(1.0)
+    for axis in range(dim):
+        track.normal[axis] /= length
+
+    # The gap to the ellipsoid's tangent plane, in true metres.
+    gap = (distance - config.safety_radius) * max(distance / length, f32(1.0))
+    gap -= MARGIN_SIGMAS * sqrt(track.variance)
+    its_speed = dot(track.normal, track.velocity, dim)
+    closing = max(its_speed - dot(track.normal, state.velocity, dim), f32(0.0))
+    gap -= closing * (config.lag + f32(max(track.age, 0)) * config.dt)
+    allowed = CLOSING_RATE * gap
+    if CLOSING_RATE * allowed > config.max_acceleration:
+        allowed = sqrt(config.max_acceleration * gap)
+    track.least_speed = its_speed - allowed
+
+
+@kernel
+def avoid_collisions(config: Config, state: State) -> None:
+    """Projects `state.command` onto each barrier in turn, until all hold or the sweeps run out."""
+    dim = dimension(config)
+    for slot in range(MAX_TRACKS):
+        if state.tracks[slot].id != 0:
+            raise_barrier(config, state, state.tracks[slot])
+    for sweep in range(PROJECTION_SWEEPS):
+        clear = True
+        for slot in range(MAX_TRACKS):
+            track = state.tracks[slot]
+            if track.id == 0:
+                continue
+            shortfall = track.least_speed - dot(track.normal, state.command, dim)
+            if shortfall > f32(0.0):
+                clear = False
+                for axis in range(dim):
+                    state.command[axis] += shortfall * track.normal[axis]
+                if sweep == 0:
+                    state.command[0] -= SIDESTEP * shortfall * track.normal[1]
+                    state.command[1] += SIDESTEP * shortfall * track.normal[0]
+        if clear:
+            return
+        if sweep == 0:
+            state.saturated = True
+            state.counters.avoidances += 1
