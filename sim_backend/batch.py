@@ -1,0 +1,161 @@
+"""The compiled closed loop. It skips serialisation, but not quantisation or the drop rule."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from onboard.records import Beacon, State
+from onboard.step import act, hear, lead, sense
+from onboard.subset import dtype_of, kernel, u32
+from protocol.drops import is_dropped
+from protocol.messages import BEACON_WORDS
+from protocol.quantisation import pack_beacon, unpack_beacon
+from sim_backend.compiled import cached
+from sim_backend.log import ARRIVAL, READINGS, report
+from sim_backend.mission import Mission
+from sim_backend.simulation import COUNTER_NAMES, Simulation
+from sim_backend.world import log_and_move, measure, read_own, set_targets, write_reference
+
+# A beacon on its way; `sent` is its tick plus one, so that zero is none.
+IN_FLIGHT = np.dtype([("sent", np.int64), ("beacon", dtype_of(Beacon))], align=True)
+BENCH = np.dtype(
+    [
+        ("readings", READINGS),
+        ("measured", np.float32, (3,)),
+        ("words", np.int16, (BEACON_WORDS,)),
+        ("arrivals", np.int64),
+        ("injected_drops", np.int64),
+    ],
+    align=True,
+)
+
+
+@kernel
+def _log_arrival(arrival: Any, tick: int, receiver: int, sender: int, age: int, bench: Any) -> None:
+    arrival.tick, arrival.receiver, arrival.sender, arrival.age = tick, receiver, sender, age
+    for axis in range(3):
+        arrival.displacement[axis] = bench.measured[axis]
+
+
+@cached
+def _run_ticks(
+    first_tick: int,
+    world: tuple[Any, Any, Any, Any],
+    agents: tuple[Any, Any, Any, Any, Any],
+    medium: tuple[Any, Any, Any],
+    outputs: tuple[Any, Any, Any, Any],
+) -> None:
+    all_laws, bodies, poses, path = world
+    configs, states, scales, plans, order = agents
+    audible, delays, air = medium
+    log, readings, arrivals, benches = outputs
+    laws, bench = all_laws[0], benches[0]
+    last_slot = len(air) - 1  # a power of two, less one
+
+    for step in range(len(log)):
+        tick = first_tick + step
+        set_targets(laws, bodies, poses, step + 1)
+        for index in range(len(bodies) if len(path) else 0):
+            for axis in range(3):
+                bodies[index].position[axis] = path[step, index].position[axis]
+        for index in order:
+            if not bodies[index].present:
+                continue
+            config, state = configs[index], states[index]
+            own = readings[step, index] if len(readings) else bench.readings
+            read_own(laws, bodies, index, tick, own.position, own.velocity)
+            sense(config, state, tick, own.position, own.velocity)
+            if config.leader:
+                write_reference(laws, bodies[index], poses, step + 1, own.reference)
+                lead(config, state, own.reference)
+
+            for place in range(audible.shape[1]):
+                sender = audible[index, place]
+                if sender == 0:
+                    break
+                age = 1 + delays[index, sender - 1]
+                in_flight = air[(tick - age) & last_slot, sender - 1]
+                if tick < age or in_flight.sent != tick - age + 1:
+                    continue
+                if is_dropped(plans[index], sender, u32(tick)):
+                    bench.injected_drops += 1
+                    continue
+                measure(laws, bodies, index, sender - 1, tick, bench.measured)
+                hear(config, state, in_flight.beacon, bench.measured)
+                if len(arrivals):
+                    _log_arrival(arrivals[bench.arrivals], tick, index + 1, sender, age, bench)
+                    bench.arrivals += 1
+
+            outgoing = air[tick & last_slot, index]
+            if act(config, state, outgoing.beacon):
+                outgoing.sent = tick + 1
+                count = pack_beacon(scales[index], outgoing.beacon, bench.words)
+                unpack_beacon(scales[index], bench.words, count, outgoing.beacon)
+            report(config, state, log[step, index])
+            for axis in range(3 if len(path) else 0):
+                state.command[axis] = path[step, index].command[axis]
+        log_and_move(laws, bodies, log[step])
+
+
+class BatchSimulation(Simulation):
+    """`states` are the agents' own records, for looking at between calls to `advance`.
+
+    With `path`, the (ticks, N) log rows of another run, the drones retrace that run whatever
+    these agents command: their estimators are outside the control loop."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        seed: int,
+        *,
+        keep_inputs: bool = False,
+        path: NDArray[Any] | None = None,
+    ) -> None:
+        super().__init__(mission, seed, keep_inputs=keep_inputs)
+        self.states = np.zeros(mission.size, dtype_of(State))
+        self.order = np.arange(mission.size)  # of stepping; results do not depend on it
+        self._path = path
+        self._scales, self._plans = mission.scales(), mission.plans(seed)
+        self._audible = np.zeros((mission.size, max(map(len, mission.audible))), np.int32)
+        for row, senders in zip(self._audible, mission.audible, strict=True):
+            row[: len(senders)] = senders
+        self._delays = np.zeros((0, 0), np.int16)
+        self._air = np.zeros((0, mission.size), IN_FLIGHT)
+        self._bench = np.zeros(1, BENCH)
+
+    def counters(self) -> dict[str, int]:
+        counters = self.states["counters"]
+        totals = {name: int(counters[name].sum()) for name in counters.dtype.names or ()}
+        totals["clamped_values"] = int(self._scales["clamped_values"].sum())
+        totals["injected_drops"] = int(self._bench["injected_drops"][0])
+        return {name: totals.get(name, 0) for name in COUNTER_NAMES}
+
+    def _apply_link_faults(self) -> None:
+        for receiver, plan in enumerate(self._plans, start=1):
+            rules = self.schedule.rules(receiver, self.tick)
+            plan["rule_count"] = len(rules)
+            if rules:
+                plan["rules"][: len(rules)] = rules
+        self._delays = self.schedule.delays(self.tick, self.mission.delay)
+        longest = max([self.mission.delay, *(fault.delay for fault in self.schedule.faults)])
+        if len(self._air) < longest + 2:
+            deeper = np.zeros((1 << (longest + 1).bit_length(), self.mission.size), IN_FLIGHT)
+            recent = np.arange(self.tick - len(self._air), self.tick)
+            deeper[recent % len(deeper)] = self._air[recent % max(len(self._air), 1)]
+            self._air = deeper
+
+    def _run(self, poses: NDArray[Any], rows: NDArray[Any], readings: NDArray[Any]) -> NDArray[Any]:
+        arrivals = np.zeros(len(readings) * self._audible.size, ARRIVAL)
+        self._bench["arrivals"] = 0
+        path = rows[:0] if self._path is None else self._path[self.tick : self.tick + len(rows)]
+        if self._path is not None and path.shape != rows.shape:
+            raise ValueError("the path does not cover these ticks and agents")
+        _run_ticks(
+            self.tick,
+            (self._laws, self._bodies, poses, np.ascontiguousarray(path)),
+            (self.mission.configs, self.states, self._scales, self._plans, self.order),
+            (self._audible, self._delays, self._air),
+            (rows, readings, arrivals, self._bench),
+        )
+        return arrivals[: self._bench["arrivals"][0]]

@@ -1,0 +1,129 @@
+"""Agents that exchange real frames: the station's side of each node, and the air between them.
+
+The lockstep simulation feeds it simulated readings, and a flight on stock firmware real ones.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from onboard.subset import u32
+from protocol import messages
+from protocol.chunks import split
+from protocol.codec import decode, encode
+from protocol.messages import MAX_ID, Action, Message, Result
+from sim_backend.faults import FaultSchedule, RuleSlots
+from sim_backend.log import ARRIVAL
+from sim_backend.mission import Mission
+from sim_backend.node import Node, configuration_message, is_dropped
+from sim_backend.simulation import COUNTER_NAMES
+
+# (receiver's index, sender's index) to what the receiver's relative sensor reads, m.
+Measure = Callable[[int, int], tuple[float, ...]]
+
+AIR_MEMORY = 4096  # ticks for which a beacon can still be delivered late
+_ACT = encode(messages.Act())
+
+
+class NodeError(RuntimeError):
+    """A node refused a command, or did not answer as the protocol asks."""
+
+
+def _no_sensor(_receiver: int, _sender: int) -> tuple[float, ...]:
+    return (0.0, 0.0, 0.0)
+
+
+class Network:
+    """Configures `nodes`, one per agent, and sets them to fly in formation."""
+
+    def __init__(self, mission: Mission, seed: int, nodes: Sequence[Node]) -> None:
+        if mission.size > MAX_ID:
+            raise NodeError(f"frames carry ids up to {MAX_ID}, and there are {mission.size} agents")
+        self._mission, self._nodes = mission, nodes
+        self._sequence = count()
+        self._plans = mission.plans(seed)  # the station's copy, to log what got through
+        self._slots = [RuleSlots() for _ in nodes]
+        self._delays = np.full((mission.size, mission.size), mission.delay).tolist()
+        self._air: dict[int, dict[int, bytes]] = {}  # by tick, then sender
+        for index, records in enumerate(
+            zip(mission.configs, mission.scales(), self._plans, strict=True)
+        ):
+            self._command(index, configuration_message(*records, self._next_sequence()))
+            self._command(index, messages.FlightCommand(self._next_sequence(), Action.FORMATION))
+
+    def apply_link_faults(self, schedule: FaultSchedule, tick: int) -> None:
+        """Sends each receiver the rules it lacks; every one is acknowledged when this returns."""
+        for index, (slots, plan) in enumerate(zip(self._slots, self._plans, strict=True)):
+            for slot, rule in slots.update(schedule.rules(index + 1, tick)):
+                self._command(index, messages.FaultCommand(self._next_sequence(), slot, *rule))
+                plan["rules"][slot] = rule
+                plan["rule_count"] = max(plan["rule_count"], slot + 1)
+        self._delays = schedule.delays(tick, self._mission.delay).tolist()
+
+    def step(
+        self, tick: int, readings: NDArray[Any], rows: NDArray[Any], measure: Measure = _no_sensor
+    ) -> NDArray[Any]:
+        """Steps each agent whose row is `present` on its READINGS, and writes its word into the
+        row. Returns the ARRIVALs that got past the drop rule."""
+        self._air[tick] = {}
+        self._air.pop(tick - AIR_MEMORY, None)
+        arrivals = []
+        for index in np.flatnonzero(rows["present"]).tolist():
+            frames = self._own_frames(index, tick, readings[index])
+            for sender in self._mission.audible[index]:
+                age = 1 + self._delays[index][sender - 1]
+                if beacon := self._air.get(tick - age, {}).get(sender):
+                    displacement = measure(index, sender - 1)
+                    frames.append(encode(messages.Arrival(beacon, displacement)))
+                    if not is_dropped(self._plans[index], sender, u32(tick)):
+                        arrivals.append((tick, index + 1, sender, age, displacement))
+            self._collect(index, tick, self._nodes[index].exchange([*frames, _ACT]), rows[index])
+        return np.array(arrivals, ARRIVAL)
+
+    def counters(self) -> dict[str, int]:
+        totals = np.zeros(len(COUNTER_NAMES), np.int64)
+        for index, node in enumerate(self._nodes):
+            match [decode(reply) for reply in node.exchange([encode(messages.CountsRequest())])]:
+                case [messages.Counts(values)]:
+                    totals += values[: len(COUNTER_NAMES)]
+                case _:
+                    raise NodeError(f"agent {index + 1} did not report its counters")
+        return dict(zip(COUNTER_NAMES, totals.tolist(), strict=True))
+
+    def _next_sequence(self) -> int:
+        return next(self._sequence) & 0xFFFF
+
+    def _command(self, index: int, message: Message) -> None:
+        sequence = message.sequence  # type: ignore[attr-defined]
+        replies = self._nodes[index].exchange(split(encode(message), sequence))
+        answers = [decode(reply) for reply in replies]
+        if messages.Acknowledgement(sequence, Result.ACCEPTED) not in answers:
+            what = type(message).__name__
+            raise NodeError(
+                f"agent {index + 1} did not accept its {what}: {answers or 'no answer'}"
+            )
+
+    def _own_frames(self, index: int, tick: int, readings: Any) -> list[bytes]:
+        position, velocity = readings["position"].tolist(), readings["velocity"].tolist()
+        frames = [encode(messages.Sense(tick, position, velocity))]
+        if self._mission.configs[index]["leader"]:
+            told = (readings["reference"][name].ravel().tolist() for name in messages.Lead.FIELDS)
+            frames.append(encode(messages.Lead(*told)))
+        return frames
+
+    def _collect(self, index: int, tick: int, replies: list[bytes], row: Any) -> None:
+        commanded = False
+        for reply in replies:
+            match decode(reply):
+                case messages.Beacon():
+                    self._air[tick][index + 1] = reply
+                case messages.Telemetry() as telemetry:
+                    for name in ("heard", "filled", "suspects", "doubts_own_fix", "indicator"):
+                        row[name] = getattr(telemetry, name)
+                case messages.Command(its_tick, velocity) if its_tick == tick:
+                    row["command"], commanded = velocity, True
+        if not commanded:
+            raise NodeError(f"agent {index + 1} gave no command for tick {tick}")
