@@ -17,5 +17,6 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         place = "".join(f"{part}: " for part in (self.file, self.key) if part)
-        advice = f" {self.fix[0].upper()}{self.fix[1:].rstrip('.')}." if self.fix else ""
+        stop = "" if self.fix.endswith((".", "?")) else "."
+        advice = f" {self.fix[0].upper()}{self.fix[1:]}{stop}" if self.fix else ""
         return f"{place}{self.problem.rstrip('.')}.{advice}"

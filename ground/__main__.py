@@ -1,0 +1,5 @@
+"""`python -m ground` is `garkf`."""
+
+from ground.cli import main
+
+main()

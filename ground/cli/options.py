@@ -1,0 +1,41 @@
+"""Arguments and flags that several commands share."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ground.errors import InputError
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled scenario.")
+]
+Estimator = Annotated[str | None, typer.Option(help="none, rkf, ga-rkf or anchored.")]
+Availability = Annotated[float | None, typer.Option(help="The share of beacons that arrive, 0-1.")]
+Seed = Annotated[int | None, typer.Option(help="In place of the scenario's seed.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set any scenario key, as in links.burst=10."),
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results here.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value; anything else is taken as bare text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
+    overrides = {}
+    for setting in settings or ():
+        key, equals, text = setting.partition("=")
+        if not (key.strip() and equals):
+            raise InputError(f"{setting!r} sets nothing", key="--set", fix="write KEY=VALUE")
+        overrides[key.strip()] = parse_value(text)
+    return overrides

@@ -1,0 +1,93 @@
+"""What commands print. Results go to standard output, and all else to standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NoReturn
+
+
+def say(text: str) -> None:
+    """Progress or a note."""
+    print(text, file=sys.stderr, flush=True)
+
+
+def say_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"note: {note}")
+
+
+def fail(text: str, status: int, *, as_json: bool) -> NoReturn:
+    say(f"garkf: {text}")
+    if as_json:
+        print_json({"error": text})
+    sys.exit(status)
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    """Strict JSON: a number that is not finite becomes null."""
+    print(json.dumps(_finite(result), allow_nan=False), flush=True)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows:
+        table.add_row(*map(str, row))
+    width = None if sys.stdout.isatty() else 160  # a pipe has no width to fit
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+def print_metrics(by_estimator: Mapping[str, Mapping[str, Any]]) -> None:
+    """The figures that `sim` and `fly` share, a row for each estimator."""
+    headings = (
+        "estimator",
+        "mean error",
+        "RMS",
+        "final error",
+        "closest",
+        "delivered",
+        "formation",
+    )
+    rows = [
+        (
+            name,
+            f"{figures['mean_error']:.3g} m²",
+            f"{math.sqrt(figures['mean_error']):.3g} m",
+            f"{figures['final_error']:.3g} m²",
+            f"{figures['min_separation']:.2f} m",
+            f"{figures['delivered_fraction']:.0%}",
+            "LOST" if figures["diverged"] else "held",
+        )
+        for name, figures in by_estimator.items()
+    ]
+    print_table(headings, rows)
+
+
+def announce_compilation() -> None:
+    """From now on, says so the first time that Numba has to compile."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _event: object) -> None:
+            if not self.announced:
+                self.announced = True
+                say("Compiling the estimator for this machine, once. It takes under a minute.")
+
+        def on_end(self, _event: object) -> None:
+            """Numba's interface asks for it."""
+
+    event.register("numba:compile", Announcer())
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

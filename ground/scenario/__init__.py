@@ -1,0 +1,6 @@
+"""Scenarios: reading them, checking them, and turning them into missions."""
+
+from ground.scenario.mission import build_mission
+from ground.scenario.model import Scenario, ScenarioSource, load_scenario
+
+__all__ = ["Scenario", "ScenarioSource", "build_mission", "load_scenario"]

@@ -1,0 +1,128 @@
+"""From a scenario to what a backend runs: each agent's configuration, and the world's."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ground.errors import InputError
+from ground.scenario.faults import in_ticks
+from ground.scenario.model import Scenario
+from ground.scenario.schema import MAX_DISTANCE
+from onboard.settings import UNLIMITED, Settings, configure, noise_covariance
+from sim_backend.faults import TooManyRulesError
+from sim_backend.mission import Mission
+from sim_backend.vehicles import CRAZYFLIE_TIME_CONSTANT, Vehicle
+
+IDEAL_MAX_SPEED = 20.0  # m/s
+CRAZYFLIE_MAX_SPEED = 1.0  # m/s, about what the firmware's own position loop asks for
+GENTLE_ACCELERATION = 3.0  # m/s², just inside a Crazyflie's 20° of tilt
+LARGEST_WORD = 32767
+ENVELOPE_SAMPLES = 600
+
+
+class Envelope(NamedTuple):
+    """The most that the manoeuvre asks of any target."""
+
+    reach: float  # m from the origin, on any axis
+    speed: float  # m/s
+    acceleration: float  # m/s²
+    theta: float  # any element of Θ
+
+
+def envelope(scenario: Scenario) -> Envelope:
+    times, step = np.linspace(0, scenario.spec.duration, ENVELOPE_SAMPLES, retstep=True)
+    poses = scenario.maneuver(times)
+    points = np.column_stack([scenario.formation.positions, np.ones(scenario.formation.size)])
+    targets = poses @ points.T
+    speed, acceleration = (
+        float(np.linalg.norm(np.diff(targets, order, axis=0), axis=1).max() / step**order)
+        for order in (1, 2)
+    )
+    reach, theta = np.abs(targets).max(), np.abs(poses[:, :, :-1]).max()
+    return Envelope(float(reach), speed, acceleration, float(theta))
+
+
+def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
+    """In flight the drones are Crazyflies that position themselves, whatever is simulated."""
+    spec = scenario.spec
+    vehicle = spec.vehicle
+    is_crazyflie = flying or vehicle.model == "crazyflie"
+    avoidance = flying if spec.safety.avoidance is None else spec.safety.avoidance
+    # The paper's ideal agents have no limit; a drone, or a promise of no jumps, needs one.
+    acceleration = GENTLE_ACCELERATION if is_crazyflie else UNLIMITED
+    if not is_crazyflie and (avoidance or spec.estimator.kind == "anchored"):
+        acceleration = min(GENTLE_ACCELERATION + 2 * envelope(scenario).acceleration, UNLIMITED)
+    lag = vehicle.time_constant if vehicle.model == "lag" else 0.0
+    return Settings(
+        dt=spec.dt,
+        estimator=spec.estimator.kind,
+        sensing="positioning" if flying else spec.sensing.model,
+        sigma=spec.sensing.sigma,
+        correlation=spec.sensing.correlation,
+        lag=CRAZYFLIE_TIME_CONSTANT if is_crazyflie else lag,
+        delay=spec.links.delay,
+        max_speed=vehicle.max_speed or (CRAZYFLIE_MAX_SPEED if is_crazyflie else IDEAL_MAX_SPEED),
+        max_acceleration=vehicle.max_acceleration or acceleration,
+        avoidance=avoidance,
+        safety_radius=spec.safety.radius,
+        downwash=spec.safety.downwash,
+        **spec.estimator.model_dump(exclude={"kind"}),
+        **spec.control.model_dump(),
+    )
+
+
+def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
+    """With `flying`, it is the mission of a flight, or of its rehearsal in the simulator."""
+    spec, formation = scenario.spec, scenario.formation
+    settings = agent_settings(scenario, flying=flying)
+    configs = configure(
+        formation.positions, formation.stress, formation.leaders, settings, formation.edges
+    )
+    # A virtual leader is its target: it has no lag, no limit and nothing to correct or avoid.
+    virtual = configs["leader"] & ~np.isin(configs["id"], spec.formation.flying_leaders)
+    ideal = {"lag": 0, "lag_share": 1, "travel_share": 1, "gain": 0, "avoidance": False}
+    for name, value in (ideal | {"max_speed": UNLIMITED, "max_acceleration": UNLIMITED}).items():
+        configs[name][virtual] = value
+
+    start = None if spec.vehicle.start is None else np.array(spec.vehicle.start)
+    mission = Mission(
+        nominal=formation.positions,
+        configs=configs,
+        virtual=virtual,
+        maneuver=scenario.maneuver,
+        dt=spec.dt,
+        ticks=spec.ticks,
+        settle_tick=min(math.ceil(spec.settle_time / spec.dt - 1e-9), spec.ticks - 1),
+        vehicle=Vehicle.CRAZYFLIE if flying else Vehicle[spec.vehicle.model.upper()],
+        lag=settings.lag,
+        start_scatter=spec.vehicle.start_scatter,
+        start=start,
+        noise=noise_covariance(settings.sigma, settings.correlation, formation.dimension),
+        velocity_sigma=spec.sensing.velocity_sigma,
+        availability=spec.links.availability,
+        burst=spec.links.burst,
+        delay=round(spec.links.delay / spec.dt),
+        faults=tuple(in_ticks(fault, spec.dt) for fault in spec.fault),
+        steps=_beacon_steps(scenario, settings),
+    )
+    try:
+        mission.schedule().check()
+    except TooManyRulesError as error:
+        fix = "merge some, or let them end before the next begin"
+        raise InputError(str(error), file=scenario.file, key="fault", fix=fix) from None
+    return mission
+
+
+def _beacon_steps(scenario: Scenario, settings: Settings) -> tuple[float, float, float]:
+    """Each range leaves room for a swarm well off its targets; beyond it, values are counted."""
+    most, spec = envelope(scenario), scenario.spec
+    if max(most.reach, most.speed, most.theta) > 2 * MAX_DISTANCE:
+        fix = f"keep targets within ±{MAX_DISTANCE:g} m, and give each move time"
+        raise InputError("goes too far or too fast", file=scenario.file, key="maneuver", fix=fix)
+    places = (spec.vehicle.start or [[0.0]], spec.safety.fence or [[0.0]])
+    reach = max(most.reach, *(float(np.abs(np.array(points)).max()) for points in places))
+    position_range = 2 * reach + 6 * spec.vehicle.start_scatter + 2
+    velocity_range = 1.5 * max(settings.max_speed, most.speed)
+    theta_range = 8 * max(most.theta, 1.0)
+    return position_range / LARGEST_WORD, velocity_range / LARGEST_WORD, theta_range / LARGEST_WORD

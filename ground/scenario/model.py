@@ -1,0 +1,191 @@
+"""A scenario that has been read and checked."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ground.errors import InputError
+from ground.events import Event
+from ground.files import read_toml
+from ground.formation import Formation, build_formation
+from ground.scenario.faults import as_event, check_fault
+from ground.scenario.inline import inline_files
+from ground.scenario.maneuver import Maneuver, build_maneuver
+from ground.scenario.schema import FORMAT, MAX_TICKS, Spec
+from ground.scenario.validation import validate
+from onboard.settings import noise_covariance, stable_consensus_step
+
+BUNDLED = Path(__file__).parent / "bundled"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    file: Path | None
+    spec: Spec  # the keys, with the numbers from any other files in place of their names
+    formation: Formation
+    maneuver: Maneuver
+    notes: tuple[str, ...]  # what was adjusted or will have no effect
+
+    @property
+    def events(self) -> list[Event]:
+        """The planned faults that begin within the run."""
+        duration = self.spec.duration
+        return [as_event(fault, duration) for fault in self.spec.fault if fault.start < duration]
+
+    def changed(self, overrides: Mapping[str, Any]) -> "Scenario":
+        """With some keys set anew, by dotted name: `{"links.availability": 0.4}`."""
+        if not overrides:
+            return self
+        with blaming(self.file):
+            return _build(_override(self.spec.keys(), overrides), self.name, self.file, self)
+
+    def keys(self) -> dict[str, Any]:
+        """Keys that give this very scenario with no other file, designed graph and stress too."""
+        keys = self.spec.keys()
+        keys["formation"]["edges"] = [list(edge) for edge in self.formation.edges]
+        keys["formation"]["stress"] = self.formation.stress.tolist()
+        return {"format": FORMAT, **keys}
+
+
+ScenarioSource = Scenario | Path | str | Mapping[str, Any]
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in BUNDLED.glob("*.toml"))
+
+
+def find_scenario(source: Path | str) -> Path:
+    """A file of that name, or else the bundled scenario."""
+    path = Path(source)
+    try:
+        if str(source) in bundled_names() and not path.is_file():
+            return BUNDLED / f"{source}.toml"
+        if path.exists():
+            return path
+    except OSError as error:
+        raise InputError(f"cannot be opened: {error.strerror}", file=source) from None
+    fix = f"give the path of a TOML file, or one of {', '.join(bundled_names())}"
+    raise InputError("no such file or bundled scenario", file=source, fix=fix)
+
+
+def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """From a path, the name of a bundled scenario, or a mapping of the same keys.
+
+    `overrides` sets keys by dotted name. Raises InputError."""
+    if isinstance(source, Scenario):
+        return source.changed(overrides or {})
+    if isinstance(source, Mapping):
+        return _build(_override(_plain(source), overrides or {}), "scenario", None, None)
+    path = find_scenario(source)
+    with blaming(path):
+        return _build(_override(read_toml(path), overrides or {}), path.stem, path, None)
+
+
+@contextmanager
+def blaming(file: Path | None) -> Iterator[None]:
+    """Names this file in any InputError that names none."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or file
+        raise
+
+
+def _plain(value: Any) -> Any:
+    """Arrays, NumPy scalars, tuples and paths as TOML would give them."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return str(value) if isinstance(value, Path) else value
+
+
+def _override(keys: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A number in a name picks from a list, counting from 1: `fault.2.start`."""
+    for dotted, value in overrides.items():
+        *parents, last = dotted.replace("[", ".").replace("]", "").split(".")
+        holder: Any = keys
+        for part in parents:
+            step = _step_into(holder, part, dotted)
+            holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder[step]
+        holder[_step_into(holder, last, dotted)] = deepcopy(_plain(value))
+    return keys
+
+
+def _step_into(holder: Any, part: str, dotted: str) -> str | int:
+    if isinstance(holder, dict):
+        return part
+    if isinstance(holder, list) and part.isdecimal() and 1 <= int(part) <= len(holder):
+        return int(part) - 1
+    fix = "name a key as section.key, and an entry of a list by its number from 1"
+    raise InputError(f"the scenario has nothing at `{part}`", key=dotted, fix=fix)
+
+
+def _build(keys: dict[str, Any], name: str, file: Path | None, like: Scenario | None) -> Scenario:
+    """`like` lends its formation, if that is unchanged, since designing one takes time."""
+    if (version := keys.get("format", FORMAT)) != FORMAT:
+        fix = f"this garkf reads format {FORMAT}; upgrade it to open newer files"
+        raise InputError(f"format {version!r} is unknown", key="format", fix=fix)
+    spec = validate(Spec, keys)
+    _check_times(spec)
+    spec, notes = inline_files(spec, file.parent if file else Path())
+    section = spec.formation
+    if like is not None and section == like.spec.formation:
+        formation = like.formation
+    else:
+        edges = None if section.edges is None else [(i, j) for i, j in section.edges]
+        stress = None if section.stress is None else np.array(section.stress)
+        positions = np.array(section.positions)
+        formation = build_formation(positions, section.leaders, edges, stress, local=section.local)
+    _check_against_formation(spec, formation)
+    maneuver = build_maneuver(spec.maneuver, formation.dimension)
+    notes += [*formation.notes, *_adjustments(spec, formation)]
+    return Scenario(name, file, spec, formation, maneuver, tuple(notes))
+
+
+def _check_times(spec: Spec) -> None:
+    if spec.ticks > MAX_TICKS:
+        fix = f"shorten it or lengthen dt, to at most {MAX_TICKS:,} ticks"
+        raise InputError(f"makes {spec.ticks:,} ticks", key="duration", fix=fix)
+    if spec.settle_time >= spec.duration:
+        problem = f"{spec.settle_time:g} s leaves nothing of a {spec.duration:g} s run to average"
+        raise InputError(problem, key="settle", fix="make it less than the duration")
+
+
+def _check_against_formation(spec: Spec, formation: Formation) -> None:
+    for agent in spec.formation.flying_leaders:
+        if agent not in formation.leaders:
+            fix = "list only ids from formation.leaders"
+            raise InputError(f"agent {agent} is no leader", key="formation.flying_leaders", fix=fix)
+    try:
+        noise_covariance(spec.sensing.sigma, spec.sensing.correlation, formation.dimension)
+    except ValueError as error:
+        raise InputError("is not possible", key="sensing.correlation", fix=str(error)) from None
+    if fence := spec.safety.fence:
+        low, high = fence
+        ordered = len(low) == len(high) and all(np.less(low, high))
+        if not ordered or len(low) < formation.dimension:
+            fix = "give its lower corner, then its upper one, with every axis of the formation"
+            raise InputError("is not a box", key="safety.fence", fix=fix)
+    for number, fault in enumerate(spec.fault, start=1):
+        check_fault(fault, formation, f"fault[{number}]")
+
+
+def _adjustments(spec: Spec, formation: Formation) -> Iterator[str]:
+    degree = int(np.bincount(formation.links[:, 1]).max())
+    if (spec.estimator.consensus_step or 0) > (cap := stable_consensus_step(degree)):
+        yield f"estimator.consensus_step is capped at {cap:.3g} for {degree} neighbours."
+    delay = round(spec.links.delay / spec.dt) * spec.dt
+    if abs(delay - spec.links.delay) > 1e-9:
+        yield f"links.delay is rounded to whole ticks: {delay:g} s."
+    for number, fault in enumerate(spec.fault, start=1):
+        if fault.start >= spec.duration:
+            yield f"fault[{number}] starts at {fault.start:g} s, when the run is over."

@@ -1,0 +1,150 @@
+"""The keys of a scenario file, with their types, ranges and defaults. SI units; ids from 1."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+FORMAT = 1
+MAX_AGENTS = 2000
+MAX_TICKS = 10_000_000
+MAX_FAULTS = 1000
+MAX_DELAY = 1.5  # s; an agent ignores beacons more than 2 s old
+MAX_DISTANCE = 1e4  # m; float32 resolves a millimetre up to here
+
+Id = Annotated[int, Field(ge=1)]
+Time = Annotated[float, Field(ge=0, le=1e7)]
+Positive = Annotated[float, Field(ge=1e-3, le=1e4)]
+Small = Annotated[float, Field(gt=0, le=1e4)]
+NonNegative = Annotated[float, Field(ge=0, le=1e3)]
+Availability = Annotated[float, Field(ge=0, le=1)]
+Burst = Annotated[float, Field(ge=1, le=65536)]
+Delay = Annotated[float, Field(ge=0, le=MAX_DELAY)]
+Number = Annotated[float, Field(ge=-MAX_DISTANCE, le=MAX_DISTANCE)]
+Pair = Annotated[list[Id], Field(min_length=2, max_length=2)]
+Point = Annotated[list[Number], Field(min_length=2, max_length=3)]
+Rows = list[list[float]]
+EstimatorKind = Literal["none", "rkf", "ga-rkf", "anchored"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class FormationSection(Section):
+    positions: Rows | str
+    leaders: list[Id]
+    flying_leaders: list[Id] = []  # leaders with a drone; the others are virtual
+    edges: list[Pair] | None = None
+    stress: Rows | str | None = None
+    local: bool | None = None  # designed edges join nearby agents; the default above 100 agents
+
+
+class Keyframe(Section):
+    """What is left out stays as it was at the keyframe before."""
+
+    t: Time
+    translate: Point | None = None
+    rotate: Number | list[Number] | None = None  # degrees about z, or about x, y and z in turn
+    scale: Number | list[Number] | None = None
+    shear: Number | list[Number] | None = None  # x by y; or xy, yx in 2-D and xy, xz, yz in 3-D
+
+
+class ManeuverSection(Section):
+    table: Rows | str | None = None
+    keyframe: list[Keyframe] = []
+    trajectory: Rows | str | None = None  # a Crazyswarm file, or rows of t, x, y, z
+
+
+class VehicleSection(Section):
+    model: Literal["integrator", "lag", "crazyflie"] = "integrator"
+    time_constant: Annotated[float, Field(gt=0, le=10)] = 0.2
+    max_speed: Positive | None = None
+    max_acceleration: Positive | None = None
+    start_scatter: NonNegative = 0.0
+    start: Rows | str | None = None
+
+
+class SensingSection(Section):
+    model: Literal["relative", "positioning"] = "relative"
+    sigma: NonNegative = 0.01
+    correlation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
+    velocity_sigma: NonNegative = 0.02
+
+
+class EstimatorSection(Section):
+    kind: EstimatorKind = "ga-rkf"
+    constraint: Literal["general", "translation", "scaling", "rotation", "similarity"] = "general"
+    consensus_step: Annotated[float, Field(gt=0, le=1)] | None = None
+    process_noise: Annotated[float, Field(ge=1e-9, le=1e4)] | None = None
+    odometry_noise: Annotated[float, Field(ge=1e-9, le=1e2)] = 5e-4
+
+
+class ControlSection(Section):
+    law: Literal["static", "constant-velocity", "varying-velocity"] = "varying-velocity"
+    gain: Small | None = None
+    integral_gain: NonNegative | None = None
+    relaxation: Annotated[float, Field(gt=0, le=1)] | None = None
+
+
+class LinksSection(Section):
+    availability: Availability = 1.0
+    burst: Burst = 1.0
+    delay: Delay = 0.0
+
+
+class SafetySection(Section):
+    avoidance: bool | None = None  # on in flight and off in simulation, unless set
+    radius: Positive = 0.2
+    downwash: Positive = 0.6
+    fence: Annotated[list[Point], Field(min_length=2, max_length=2)] | None = None
+
+
+class FlightSection(Section):
+    altitude: Positive = 1.0  # at which a 2-D formation flies
+
+
+class FaultEntry(Section):
+    kind: Literal["cut", "depart", "loss", "delay", "partition", "bias"]
+    start: Time
+    end: Time | None = None
+    links: Annotated[list[Pair], Field(min_length=1)] | None = None
+    agents: Annotated[list[Id], Field(min_length=1)] | None = None
+    groups: (
+        Annotated[list[Annotated[list[Id], Field(min_length=1)]], Field(min_length=1)] | None
+    ) = None
+    availability: Availability | None = None
+    burst: Burst | None = None
+    delay: Delay | None = None
+    offset: Point | None = None
+
+
+class Spec(Section):
+    """A whole scenario file."""
+
+    format: int = FORMAT
+    duration: Annotated[float, Field(gt=0, le=1e7)]
+    dt: Annotated[float, Field(ge=1e-3, le=0.5)] = 0.01
+    settle: Time | None = None  # a quarter of the duration, unless set
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    formation: FormationSection
+    maneuver: ManeuverSection = ManeuverSection()
+    vehicle: VehicleSection = VehicleSection()
+    sensing: SensingSection = SensingSection()
+    estimator: EstimatorSection = EstimatorSection()
+    control: ControlSection = ControlSection()
+    links: LinksSection = LinksSection()
+    safety: SafetySection = SafetySection()
+    flight: FlightSection = FlightSection()
+    fault: Annotated[list[FaultEntry], Field(max_length=MAX_FAULTS)] = []
+
+    @property
+    def ticks(self) -> int:
+        return max(round(self.duration / self.dt), 1)
+
+    @property
+    def settle_time(self) -> float:
+        return self.duration / 4 if self.settle is None else self.settle
+
+    def keys(self) -> dict[str, Any]:
+        """As a TOML file would hold them: only what was set."""
+        return self.model_dump(exclude_unset=True, exclude_none=True)

@@ -1,0 +1,21 @@
+"""Where the agents of a simulation run."""
+
+from ground.errors import InputError
+from protocol.messages import MAX_ID
+from sim_backend.batch import BatchSimulation
+from sim_backend.lockstep import LockstepSimulation
+from sim_backend.mission import Mission
+from sim_backend.simulation import Simulation
+
+ENGINES = ("native", "lockstep")
+
+
+def start_simulation(mission: Mission, seed: int, engine: str, *, keep_inputs: bool) -> Simulation:
+    if engine not in ENGINES:
+        raise InputError(f"{engine!r} is unknown", key="engine", fix=f"use {', '.join(ENGINES)}")
+    if engine == "native":
+        return BatchSimulation(mission, seed, keep_inputs=keep_inputs)
+    if mission.size > MAX_ID:
+        problem = f"frames carry ids up to {MAX_ID}, and there are {mission.size} agents"
+        raise InputError(problem, key="engine", fix="use the native engine")
+    return LockstepSimulation(mission, seed, keep_inputs=keep_inputs)
