@@ -61,6 +61,10 @@ class Simulation(ABC):
     def counters(self) -> dict[str, int]:
         """`COUNTER_NAMES`, summed over the agents."""
 
+    def figures(self) -> dict[str, int]:
+        """The worst that the engine measured of itself, such as instructions per step."""
+        return {}
+
     def close(self) -> None:  # noqa: B027
         """Releases whatever the agents run on."""
 
