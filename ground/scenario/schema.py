@@ -97,6 +97,9 @@ class SafetySection(Section):
     radius: Positive = 0.2
     downwash: Positive = 0.6
     fence: Annotated[list[Point], Field(min_length=2, max_length=2)] | None = None
+    max_error: Positive = 0.5  # RMS distance from the targets at which a flight lands
+    takeoff_voltage: NonNegative = 3.7  # at rest
+    landing_voltage: NonNegative = 3.2  # under load
 
 
 class FlightSection(Section):

@@ -1,0 +1,134 @@
+"""The checks that need only the scenario and the drones' addresses."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ground.errors import InputError
+from ground.fleet import Traffic, radio_load
+from ground.fleet.budget import FASTEST_RATE, SLOWEST_RATE
+from ground.preflight.airspace import LOWEST_FLIGHT, REPORTED_REACH, Airspace, Floats
+from ground.preflight.finding import Finding
+from ground.preflight.rehearsal import rehearse
+from ground.scenario import Scenario, build_mission
+from sim_backend.virtual import CRAZYSIM_PORT
+
+MAX_AGENTS = 64
+MAX_DURATION = 1200.0  # s, which no Crazyflie's battery lasts
+SPEED_SHARE = 0.9  # of the limit; the rest is for corrections
+
+
+def check_plan(
+    scenario: Scenario, uris: Sequence[str] | None = None, *, motion_capture: bool = False
+) -> list[Finding]:
+    """Clearance, fence, speed, radio and a rehearsal, or one finding if the plan is too large.
+
+    `uris` are the roster's, in order; without them all drones are taken to share one dongle."""
+    spec = scenario.spec
+    if scenario.formation.size > MAX_AGENTS or spec.duration > MAX_DURATION:
+        message = (
+            f"{scenario.formation.size} agents for {spec.duration:g} s cannot be flown. "
+            f"Keep to {MAX_AGENTS} agents and {MAX_DURATION:g} s."
+        )
+        return [Finding("size", False, message)]
+    airspace, mission = Airspace.of(scenario), build_mission(scenario, flying=True)
+    times = np.arange(mission.ticks + 1) * mission.dt
+    targets = airspace.lift(mission.targets(times))[:, airspace.indices]
+    limit = float(mission.configs["max_speed"][airspace.indices].min())
+    return [
+        _clearance(airspace, times, targets),
+        _fence(airspace, times, targets, is_set=spec.safety.fence is not None),
+        _speed(airspace, times, targets, limit),
+        _radio(airspace, mission.dt, uris, motion_capture),
+        rehearse(scenario, mission),
+    ]
+
+
+def flight_traffic(dt: float, *, motion_capture: bool) -> Traffic:
+    return Traffic(control_rate=1 / dt, poses=motion_capture / dt)
+
+
+def _clearance(airspace: Airspace, times: Floats, targets: Floats) -> Finding:
+    nearest = airspace.closest(targets)
+    if nearest is None:
+        return Finding("clearance", True, "One drone has nobody to meet.")
+    (first, second), time = nearest.pair, float(times[nearest.sample])
+    message = f"Drones {first} and {second} come closest, {nearest.distance:.2f} m at {time:.1f} s"
+    if not (ok := nearest.clearance >= 1):
+        message += (
+            f", and need {airspace.describe_ellipsoid()}. Spread the formation, or shrink, "
+            "shear or tilt it less at that time"
+        )
+    figures = {"clearance": nearest.clearance, "distance": nearest.distance, "time": time}
+    return Finding("clearance", ok, f"{message}.", {**figures, "drones": [first, second]})
+
+
+def _fence(airspace: Airspace, times: Floats, targets: Floats, *, is_set: bool) -> Finding:
+    beyond, sunk = airspace.beyond_fence(targets), LOWEST_FLIGHT - targets[..., 2]
+    worst = np.maximum(beyond, sunk)
+    sample, index = np.unravel_index(worst.argmax(), worst.shape)
+    drone, time, margin = airspace.drones[index], float(times[sample]), -float(worst.max())
+    place = ", ".join(f"{value:.2f}" for value in targets[sample, index])
+    where = f"Drone {drone} is sent to ({place}) at {time:.1f} s"
+    if margin >= 0:
+        message = f"Drone {drone} comes closest to the fence or the floor, {margin:.2f} m at "
+        message = f"{message}{time:.1f} s." if is_set else "No fence is set; add safety.fence."
+    elif sunk[sample, index] > 0:
+        lift = "the formation's z" if airspace.altitude is None else "flight.altitude"
+        message = f"{where}, below {LOWEST_FLIGHT:g} m. Raise {lift}."
+    elif np.abs(targets[sample, index]).max() > REPORTED_REACH:
+        message = f"{where}, and can report only ±{REPORTED_REACH:g} m. Shrink the manoeuvre."
+    else:
+        fix = "Shrink or move the manoeuvre, or widen safety.fence"
+        message = f"{where}, {-margin:.2f} m outside the fence. {fix}."
+    figures = {"margin": margin, "time": time}
+    return Finding("fence", margin >= 0, message, {**figures, "drones": [drone]})
+
+
+def _speed(airspace: Airspace, times: Floats, targets: Floats, limit: float) -> Finding:
+    speeds = np.linalg.norm(np.diff(targets, axis=0), axis=-1) / times[1]
+    sample, index = np.unravel_index(speeds.argmax(), speeds.shape)
+    drone, time, speed = airspace.drones[index], float(times[sample]), float(speeds.max())
+    allowed = SPEED_SHARE * limit
+    message = (
+        f"Drone {drone} is fastest, {speed:.2f} m/s at {time:.1f} s; {allowed:.2f} is allowed."
+    )
+    if not (ok := speed <= allowed):
+        message += (
+            f" Give that move {speed / allowed:.2f} times as long, or raise vehicle.max_speed."
+        )
+    figures = {"speed": speed, "allowed": allowed, "time": time}
+    return Finding("speed", ok, message, {**figures, "drones": [drone]})
+
+
+def _radio(
+    airspace: Airspace, dt: float, uris: Sequence[str] | None, motion_capture: bool
+) -> Finding:
+    drones = airspace.drones
+    if uris is None:
+        uris = [f"udp://127.0.0.1:{CRAZYSIM_PORT + index}" for index in range(len(drones))]
+    if len(uris) < len(drones):
+        message = (
+            f"Agents {', '.join(map(str, drones))} need {len(drones)} drones, and the roster has "
+            f"{len(uris)}. Enable more, or use fewer followers or flying leaders."
+        )
+        return Finding("radio", False, message, {"needed": len(drones), "listed": len(uris)})
+    if not SLOWEST_RATE <= 1 / dt <= FASTEST_RATE:
+        fix = f"Set dt between {1 / FASTEST_RATE:g} and {1 / SLOWEST_RATE:g} s"
+        return Finding("radio", False, f"A tick of {dt:g} s cannot be flown. {fix}.")
+    traffic = flight_traffic(dt, motion_capture=motion_capture)
+    try:
+        loads = radio_load(dict(zip(drones, uris, strict=False)), traffic)
+    except InputError as error:
+        return Finding("radio", False, str(error))
+    load = max(loads, key=lambda load: load.needed / load.capacity)
+    message = (
+        f"{len(load.drones)} drones on one dongle need {load.needed:.0f} "
+        f"of its {load.capacity:.0f} packets/s."
+    )
+    if not load.fits:
+        rate = load.fitting_rate
+        slower = f"set dt = {np.ceil(1000 / rate) / 1000:g} ({rate} Hz fits) or " if rate else ""
+        message += f" To leave a fifth spare, {slower}add a dongle on another channel."
+    figures = {"packets": load.needed, "capacity": load.capacity, "rate": load.fitting_rate}
+    return Finding("radio", load.fits, message, {**figures, "drones": list(load.drones)})

@@ -1,0 +1,63 @@
+"""Flies the plan in the simulator, with its faults, and judges it by the flight's own limits."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ground.preflight.airspace import Airspace
+from ground.preflight.finding import Finding
+from ground.scenario import Scenario
+from sim_backend.batch import BatchSimulation
+from sim_backend.mission import Mission
+
+_REMEDY = "use the anchored estimator, ease the faults or the loss, or slow the manoeuvre"
+
+
+class _Rehearsal(BatchSimulation):
+    """In a flight the station brings each drone to its place, at the start and on rejoining."""
+
+    def __init__(self, mission: Mission, seed: int) -> None:
+        super().__init__(replace(mission, start=None, start_scatter=0.0), seed)
+
+    def rows(self) -> NDArray[Any]:
+        parts = []
+        while self.tick < self.mission.ticks:
+            stop = min(self.schedule.next_change(self.tick), self.mission.ticks)
+            parts.append(self.advance(stop - self.tick).rows)
+            away = ~self._bodies["present"]
+            self._bodies["position"][away] = self._bodies["target"][away]
+        return np.concatenate(parts)
+
+
+def rehearse(scenario: Scenario, mission: Mission) -> Finding:
+    airspace, limit = Airspace.of(scenario), scenario.spec.safety.max_error
+    rows = _Rehearsal(mission, scenario.spec.seed).rows()[:, airspace.indices]
+    present = rows["present"]
+    squared = ((rows["position"] - rows["target"]) ** 2).sum(axis=-1) * present
+    errors = np.sqrt(squared.sum(axis=1) / np.maximum(present.sum(axis=1), 1))
+    paths = np.where(present[..., None], airspace.lift(rows["position"]), np.nan)
+    beyond = np.where(present, airspace.beyond_fence(paths), -np.inf)
+    nearest = airspace.closest(paths)
+
+    problems = []  # (tick, what happens then)
+    if (lost := ~(errors <= limit)).any():
+        tick = int(lost.argmax())
+        drone = airspace.drones[squared[tick].argmax()]
+        problems.append((tick, f"the formation is over {limit:g} m off, drone {drone} the most"))
+    if nearest and nearest.clearance < 1:
+        first, second = nearest.pair
+        what = f"drones {first} and {second} come within {nearest.distance:.2f} m"
+        problems.append((nearest.sample, what))
+    if (outside := (beyond > 0).any(axis=1)).any():
+        tick = int(outside.argmax())
+        problems.append((tick, f"drone {airspace.drones[beyond[tick].argmax()]} leaves the fence"))
+
+    rms, worst = float(np.sqrt(np.mean(errors[mission.settle_tick :] ** 2))), float(errors.max())
+    message = f"In simulation the drones hold {rms:.3f} m RMS, and {worst:.3f} m at the worst."
+    if problems:
+        tick, what = min(problems)
+        message = f"In simulation, at {tick * mission.dt:.1f} s {what}. To mend it, {_REMEDY}."
+    figures = {"rms": rms, "worst": worst, "clearance": nearest.clearance if nearest else None}
+    return Finding("rehearsal", not problems, message, figures)
