@@ -1,0 +1,137 @@
+"""What a recording says before its first tick: all that is needed to draw or replay it."""
+
+import json
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ground.recording.layout import FORMAT
+from ground.scenario import Scenario, load_scenario
+from onboard.records import Config
+from onboard.subset import dtype_of
+from sim_backend.faults import Fault
+from sim_backend.mission import Maneuver, Mission
+from sim_backend.vehicles import Vehicle
+
+_NUMBERS = (
+    *("dt", "ticks", "settle_tick", "lag", "start_scatter", "velocity_sigma"),
+    *("availability", "burst", "delay"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Header:
+    name: str
+    ran_against: str  # "simulation", "virtual Crazyflies", ...
+    seed: int
+    written_by: str  # the version of garkf
+    keys: dict[str, Any]  # the scenario, for `load_scenario`
+    mission: Mission  # as it was, whatever today's defaults would make of `keys`
+
+
+def write_header(
+    scenario: Scenario, mission: Mission, seed: int, ran_against: str
+) -> dict[str, str]:
+    """The pairs of the MCAP metadata record."""
+    described = {name: getattr(mission, name) for name in _NUMBERS} | {
+        "nominal": mission.nominal,
+        "virtual": mission.virtual,
+        "vehicle": mission.vehicle.name.lower(),
+        "start": mission.start,
+        "noise": mission.noise,
+        "steps": mission.steps,
+        "faults": [asdict(fault) for fault in mission.faults],
+    }
+    return {
+        "format": str(FORMAT),
+        "written_by": version("garkf"),
+        "name": _exact_json(scenario.name),
+        "ran_against": _exact_json(ran_against),
+        "seed": str(seed),
+        "scenario": _exact_json(scenario.keys()),
+        "mission": _exact_json(described),
+        "agents": _exact_json([_by_name(config) for config in mission.configs]),
+    }
+
+
+def read_header(pairs: dict[str, str]) -> Header:
+    keys, described, agents = (json.loads(pairs[key]) for key in ("scenario", "mission", "agents"))
+    configs = np.zeros(len(agents), dtype_of(Config))
+    for config, values in zip(configs, agents, strict=True):
+        _fill(config, values)
+    mission = Mission(
+        nominal=np.array(described["nominal"], np.float64).reshape(len(agents), -1),
+        configs=configs,
+        virtual=np.array(described["virtual"], np.bool_),
+        maneuver=_planned_maneuver(keys),
+        vehicle=Vehicle[described["vehicle"].upper()],
+        start=None if described["start"] is None else np.array(described["start"]),
+        noise=np.array(described["noise"]),
+        steps=_tuples(described["steps"]),
+        faults=tuple(
+            Fault(**{name: _tuples(value) for name, value in fault.items()})
+            for fault in described["faults"]
+        ),
+        **{name: described[name] for name in _NUMBERS},
+    )
+    _check(mission)
+    return Header(
+        name=json.loads(pairs["name"]),
+        ran_against=json.loads(pairs["ran_against"]),
+        seed=int(pairs["seed"]),
+        written_by=pairs["written_by"],
+        keys=keys,
+        mission=mission,
+    )
+
+
+def _check(mission: Mission) -> None:
+    """Compiled code indexes with these numbers and checks no bounds."""
+    counts, slots = mission.configs["neighbour_count"], mission.neighbours
+    if not (
+        mission.dimension in (2, 3)
+        and mission.dt > 0
+        and (mission.configs["dimension"] == mission.dimension).all()
+        and (counts == np.count_nonzero(slots, axis=1)).all()
+        and ((slots >= 0) & (slots <= mission.size)).all()
+    ):
+        raise ValueError("the agents do not fit the formation")
+
+
+def _planned_maneuver(keys: dict[str, Any]) -> Maneuver:
+    """Built only when asked for, since the ticks hold the targets as they were flown."""
+
+    def poses(times: NDArray[np.float64]) -> NDArray[np.float64]:
+        return load_scenario(keys).maneuver(times)
+
+    return poses
+
+
+def _exact_json(value: Any) -> str:
+    """A float32 is written as the float64 that equals it, so it reads back bit for bit."""
+    return json.dumps(value, separators=(",", ":"), default=lambda array: array.tolist())
+
+
+def _by_name(record: Any) -> dict[str, Any]:
+    values = {name: record[name] for name in record.dtype.names}
+    if "neighbours" in values:
+        used = values["neighbours"][: values["neighbour_count"]]
+        values["neighbours"] = [_by_name(neighbour) for neighbour in used]
+    return values
+
+
+def _fill(record: Any, values: dict[str, Any]) -> None:
+    """A setting that is newer than the recording stays zero."""
+    for name in values.keys() & set(record.dtype.names):
+        if name == "neighbours":
+            for slot, neighbour in enumerate(values[name]):
+                _fill(record[name][slot], neighbour)
+        else:
+            record[name] = values[name]
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
