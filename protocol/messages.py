@@ -214,3 +214,44 @@ class Act(Message, number=13):
 class Command(Message, number=14):
     tick: Tick
     velocity: Annotated[Floats, Packed("f", 3, 3, "m/s")]
+
+
+# The rest are for a drone that steers itself; docs/firmware.md gives their order.
+
+
+class Clock(Message, number=15):
+    """The station's time as this is sent. It also tells the drone that the station is alive."""
+
+    tick: Tick
+    phase: Annotated[int, Unsigned(100_000, unit="µs since the tick began")]
+
+
+class Autonomy(Message, number=16):
+    """How to fly alone. Follows `Configuration`; acknowledged."""
+
+    sequence: Sequence
+    floor: Annotated[float, Real(-1e3, 1e3, "m, the z that it reads on the ground")]
+    altitude: Annotated[float, Real(-1e3, 1e3, "m, the z of a 2-D formation")]
+    parking: Annotated[float, Real(-1e3, 1e3, "m, the z at which it waits after DEPART")]
+    vertical_speed: Annotated[float, Real(0.05, 2.0, "m/s, to those heights and to land")]
+    hold_after: Annotated[int, Unsigned(60_000, low=100, unit="ms without the station")]
+    land_after: Annotated[int, Unsigned(60_000, low=100, unit="ms without the station")]
+    telemetry_period: Annotated[int, Unsigned(1000, low=1, unit="tick")]
+    slot: Annotated[int, Unsigned(MAX_ID - 1, unit="its turn to broadcast within a tick")]
+    slots: Annotated[int, Unsigned(MAX_ID, low=1)]
+    leaders: Annotated[bytes, Raw(8, "the id of each place in LeaderStates; 0 skips it")]
+
+
+class LeaderStates(Message, number=17):
+    """The position and velocity words of several leaders' beacons, from place `first` on."""
+
+    tick: Annotated[int, Unsigned(127, unit="tick, modulo 128")]
+    first: Annotated[int, Unsigned(7)]
+    words: Annotated[tuple[int, ...], Packed("h", 12)]
+
+
+class LeaderShape(Message, number=18):
+    """The words of Θ and drift, which all leaders' beacons share."""
+
+    tick: Annotated[int, Unsigned(127, unit="tick, modulo 128")]
+    words: Annotated[tuple[int, ...], Packed("h", 12)]
