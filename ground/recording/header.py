@@ -1,6 +1,7 @@
 """What a recording says before its first tick: all that is needed to draw or replay it."""
 
 import json
+import zlib
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from typing import Any
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from ground.recording.layout import FORMAT
 from ground.scenario import Scenario, load_scenario
-from onboard.records import Config
+from onboard.records import Config, Estimator
 from onboard.subset import dtype_of
 from sim_backend.faults import Fault
 from sim_backend.mission import Maneuver, Mission
@@ -31,6 +32,10 @@ class Header:
     keys: dict[str, Any]  # the scenario, for `load_scenario`
     mission: Mission  # as it was, whatever today's defaults would make of `keys`
 
+    @property
+    def estimator(self) -> str:
+        return Estimator(self.mission.configs["estimator"][0]).name.lower().replace("_", "-")
+
 
 def write_header(
     scenario: Scenario, mission: Mission, seed: int, ran_against: str
@@ -45,7 +50,7 @@ def write_header(
         "steps": mission.steps,
         "faults": [asdict(fault) for fault in mission.faults],
     }
-    return {
+    pairs = {
         "format": str(FORMAT),
         "written_by": version("garkf"),
         "name": _exact_json(scenario.name),
@@ -55,9 +60,13 @@ def write_header(
         "mission": _exact_json(described),
         "agents": _exact_json([_by_name(config) for config in mission.configs]),
     }
+    return pairs | {"checksum": _checksum(pairs)}
 
 
 def read_header(pairs: dict[str, str]) -> Header:
+    """Raises ValueError, KeyError or the like if the pairs are not sound."""
+    if pairs["checksum"] != _checksum(pairs):
+        raise ValueError("the checksum does not match")
     keys, described, agents = (json.loads(pairs[key]) for key in ("scenario", "mission", "agents"))
     configs = np.zeros(len(agents), dtype_of(Config))
     for config, values in zip(configs, agents, strict=True):
@@ -88,12 +97,19 @@ def read_header(pairs: dict[str, str]) -> Header:
     )
 
 
+def _checksum(pairs: dict[str, str]) -> str:
+    """MCAP has one for each chunk of messages, and none for metadata."""
+    text = "".join(key + pairs[key] for key in sorted(pairs) if key != "checksum")
+    return f"{zlib.crc32(text.encode()):08x}"
+
+
 def _check(mission: Mission) -> None:
     """Compiled code indexes with these numbers and checks no bounds."""
     counts, slots = mission.configs["neighbour_count"], mission.neighbours
     if not (
         mission.dimension in (2, 3)
         and mission.dt > 0
+        and np.isin(mission.configs["estimator"], list(Estimator)).all()
         and (mission.configs["dimension"] == mission.dimension).all()
         and (counts == np.count_nonzero(slots, axis=1)).all()
         and ((slots >= 0) & (slots <= mission.size)).all()

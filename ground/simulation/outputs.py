@@ -1,49 +1,53 @@
-"""The files that `--out` writes."""
+"""The folder that `--out` names."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ground.errors import InputError
-from ground.report import Comparison, Report, write_positions, write_report
-from ground.simulation.result import Result
+
+_UNWRITABLE = "choose a folder that you can write to"
 
 
 def prepare_folder(folder: Path, names: Iterable[str], *, overwrite: bool) -> None:
     """Before any work: makes the folder, and refuses to replace results unasked."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        existing = [name for name in names if (folder / name).exists()]
+        existing = [folder / name for name in names if (folder / name).exists()]
     except OSError as error:
-        fix = "choose a folder that you can write to"
-        raise InputError(f"cannot be made: {error.strerror}", file=folder, fix=fix) from None
-    if existing and not overwrite:
-        fix = "choose another folder, or pass --overwrite"
-        raise InputError("already exists", file=folder / existing[0], fix=fix)
+        raise InputError(
+            f"cannot be made: {error.strerror}", file=folder, fix=_UNWRITABLE
+        ) from None
+    for path in existing:
+        if path.is_dir():
+            raise InputError("is a folder", file=path, fix="move it, or write somewhere else")
+        if not overwrite:
+            fix = "choose another folder, or pass --overwrite"
+            raise InputError("already exists", file=path, fix=fix)
 
 
-def write_outputs(folder: Path, result: Result, others: Mapping[str, Result]) -> None:
-    scenario, trace = result.scenario, result.trace
-    if trace is None:
-        raise ValueError("the result has no arrays")
-    label = scenario.spec.estimator.kind
-    compared = {**others, label: result} if others else {}
-    write_positions(folder / "positions.csv", [trace])
-    report = Report(
-        title=scenario.name,
-        ran_against="simulation",
-        trace=trace,
-        links=scenario.formation.links,
-        leaders=scenario.formation.leaders,
-        events=scenario.events,
-        summary=result.metrics(),
-        counters=result.counters,
-        settle=scenario.spec.settle_time,
-        fence=scenario.spec.safety.fence,
-        label=label,
-        comparisons={
-            name: Comparison(other.errors[0], other.metrics())
-            for name, other in compared.items()
-            if other.errors is not None
-        },
-    )
-    write_report(folder / "report.html", report)
+@contextmanager
+def staging(folder: Path, names: Sequence[str], *, overwrite: bool) -> Iterator[Path]:
+    """A hidden folder to write `names` in. They move to `folder` only once all are whole, so a
+    run that fails or is interrupted leaves earlier results as they were."""
+    prepare_folder(folder, names, overwrite=overwrite)
+    try:
+        hidden = TemporaryDirectory(prefix=".unfinished-", dir=folder)
+    except OSError as error:
+        problem = f"cannot be written to: {error.strerror}"
+        raise InputError(problem, file=folder, fix=_UNWRITABLE) from None
+    with hidden:
+        draft = Path(hidden.name)
+        try:
+            yield draft
+        except InputError as error:
+            if error.file and Path(error.file).parent == draft:
+                error.file = folder / Path(error.file).name
+            raise
+        except OSError as error:
+            error.filename = error.filename or str(folder)
+            raise
+        prepare_folder(folder, names, overwrite=overwrite)  # another run may have finished first
+        for name in names:
+            (draft / name).replace(folder / name)

@@ -21,6 +21,7 @@ class Result:
     engine: str
     runs: Sequence[Score] = field(repr=False)  # one per seed, from the scenario's seed upwards
     counters: dict[str, int] = field(repr=False)  # clamps, rejections and fallbacks, in all runs
+    figures: dict[str, int] = field(default_factory=dict)  # the engine's own, at their worst
     trace: Trace | None = field(repr=False)  # the first run, tick by tick
     errors: NDArray[np.float64] | None = field(repr=False)  # (runs, ticks) m²
 
@@ -63,6 +64,7 @@ class Result:
             "seed": spec.seed,
             "runs": len(self.runs),
             **self.metrics(),
+            **self.figures,
             "diverged_runs": sum(run.diverged for run in self.runs),
             "flagged": self.flagged,
             "counters": self.counters,

@@ -2,10 +2,9 @@
 
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple
@@ -13,23 +12,30 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ground.bench import Bench, BenchSimulation
 from ground.errors import InputError
+from ground.recording import Recorder, draw_recording, open_recording
+from ground.recording.drawing import DRAWN_FILES
+from ground.recording.reader import FILE_NAME
+from ground.report import Comparison
 from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
 from ground.simulation.engines import start_simulation
-from ground.simulation.outputs import prepare_folder, write_outputs
+from ground.simulation.outputs import staging
 from ground.simulation.result import Result
 from sim_backend.mission import Mission
 from sim_backend.score import Score, Scorer
+from sim_backend.simulation import Simulation
 from sim_backend.trace import Trace
 
 MAX_RUNS = 100_000
-MAX_KEPT_ROWS = 20_000_000  # ticks × agents (or × runs) held as arrays; about 3 GB at the peak
-OUTPUT_FILES = ("flight.mcap", "positions.csv", "report.html")
+MAX_KEPT_ROWS = 20_000_000  # ticks × agents (or × runs) in arrays or in --out: about 3 GB
+OUTPUT_FILES = (FILE_NAME, *DRAWN_FILES)
 
 
 class _Run(NamedTuple):
     score: Score
     counters: dict[str, int]
+    figures: dict[str, int]
     errors: NDArray[np.float64] | None
     trace: Trace | None
 
@@ -41,7 +47,7 @@ def simulate(
     availability: float | None = None,
     seed: int | None = None,
     runs: int = 1,
-    engine: str = "native",
+    engine: str | Bench = "native",
     overrides: Mapping[str, Any] | None = None,
     out: Path | str | None = None,
     overwrite: bool = False,
@@ -53,12 +59,9 @@ def simulate(
     any keys by dotted name. Run n has the seed `seed + n`. Without `arrays` the result has no
     `trace` or `errors`, and memory does not grow with the duration."""
     loaded = load_scenario(scenario, with_shortcuts(overrides, estimator, availability, seed))
-    if out is not None:
-        prepare_folder(Path(out), OUTPUT_FILES, overwrite=overwrite)
-    result = run_scenario(loaded, runs, engine, arrays=arrays or out is not None)
-    if out is not None:
-        write_outputs(Path(out), result, {})
-    return result if arrays else replace(result, trace=None, errors=None)
+    if out is None:
+        return run_scenario(loaded, runs, engine, arrays=arrays)
+    return record_scenario(loaded, runs, engine, Path(out), overwrite=overwrite, arrays=arrays)
 
 
 def with_shortcuts(
@@ -75,57 +78,121 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_scenario(scenario: Scenario, runs: int, engine: str, *, arrays: bool) -> Result:
-    if not 1 <= runs <= MAX_RUNS:
-        raise InputError(f"{runs} is not allowed", key="runs", fix=f"use 1 to {MAX_RUNS:,}")
-    if arrays and scenario.spec.ticks * max(scenario.formation.size, runs) > MAX_KEPT_ROWS:
-        problem = f"ticks × agents, or ticks × runs, is over {MAX_KEPT_ROWS:,}: too much to keep"
-        fix = "shorten it, or do without --out (in Python, pass arrays=False)"
-        raise InputError(problem, file=scenario.file, key="duration", fix=fix)
+def record_scenario(
+    scenario: Scenario,
+    runs: int,
+    engine: str | Bench,
+    folder: Path,
+    *,
+    overwrite: bool,
+    arrays: bool = False,
+    comparisons: Mapping[str, Comparison] | None = None,
+) -> Result:
+    """Runs it and writes `OUTPUT_FILES`, which show the first run."""
+    _check_size(scenario, runs, scenario.formation.size)
+    where = "simulation" + " over a serial line" * isinstance(engine, Bench)
+    with staging(folder, OUTPUT_FILES, overwrite=overwrite) as draft:
+        mission = build_mission(scenario)
+        recorder = Recorder(draft / FILE_NAME, scenario, mission, scenario.spec.seed, where)
+        with closing(recorder):
+            for event in scenario.events:
+                recorder.event(event)
+            result = run_scenario(scenario, runs, engine, arrays=arrays, recorder=recorder)
+            averaged = {"runs": runs} if runs > 1 else {}
+            recorder.close(result.metrics() | averaged | result.figures, result.counters)
+        draw_recording(open_recording(recorder.path), draft, comparisons)
+    return result
+
+
+def run_scenario(
+    scenario: Scenario,
+    runs: int,
+    engine: str | Bench,
+    *,
+    arrays: bool,
+    trace: bool = True,
+    recorder: Recorder | None = None,
+) -> Result:
+    """`arrays` keeps every run's errors, and with `trace` all of the first run."""
+    _check_size(scenario, runs, max(scenario.formation.size, runs) if arrays else 0)
     mission, first_seed = build_mission(scenario), scenario.spec.seed
     cancelled = Event()
 
     def run(number: int) -> _Run:
-        traced = arrays and number == 0
-        return _run_once(mission, first_seed + number, engine, arrays, traced, cancelled)
+        recording = recorder if number == 0 else None
+        traced = arrays and trace and number == 0
+        with closing(
+            _start(mission, first_seed + number, engine, recording is not None)
+        ) as started:
+            return _run_once(started, arrays, traced, recording, cancelled)
 
-    # The batch loop releases the interpreter lock, so threads use every core.
-    pool = ThreadPoolExecutor(min(usable_cores(), runs) if engine == "native" else 1)
-    try:
-        done = list(pool.map(run, range(runs)))
-    finally:
-        cancelled.set()
-        pool.shutdown(cancel_futures=True)
+    # The batch loop releases the interpreter lock, so threads use every core. Other engines stay
+    # on this thread, where Ctrl-C reaches them at once.
+    threads = min(usable_cores(), runs) if engine == "native" else 1
+    done = _each_run(run, runs, threads, cancelled)
 
     counters: Counter[str] = Counter()
     for finished in done:
         counters.update(finished.counters)
     return Result(
         scenario=scenario,
-        engine=engine,
+        engine="serial" if isinstance(engine, Bench) else engine,
         runs=[finished.score for finished in done],
         counters=dict(counters),
+        figures={name: max(each.figures[name] for each in done) for name in done[0].figures},
         trace=done[0].trace,
         errors=np.array([finished.errors for finished in done]) if arrays else None,
     )
 
 
+def _check_size(scenario: Scenario, runs: int, rows_per_tick: int) -> None:
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"{runs} is not allowed", key="runs", fix=f"use 1 to {MAX_RUNS:,}")
+    if scenario.spec.ticks * rows_per_tick > MAX_KEPT_ROWS:
+        problem = f"ticks × agents, or ticks × runs, is over {MAX_KEPT_ROWS:,}: too much to keep"
+        fix = "shorten it, or do without --out (in Python, pass arrays=False)"
+        raise InputError(problem, file=scenario.file, key="duration", fix=fix)
+
+
+def _start(mission: Mission, seed: int, engine: str | Bench, keep_inputs: bool) -> Simulation:
+    if isinstance(engine, Bench):
+        return BenchSimulation(mission, seed, engine, keep_inputs=keep_inputs)
+    return start_simulation(mission, seed, engine, keep_inputs=keep_inputs)
+
+
+def _each_run(run: Callable[[int], _Run], runs: int, threads: int, cancelled: Event) -> list[_Run]:
+    if threads == 1:
+        return [run(number) for number in range(runs)]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(run, range(runs)))
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+
+
 def _run_once(
-    mission: Mission, seed: int, engine: str, keep_errors: bool, traced: bool, cancelled: Event
+    simulation: Simulation,
+    keep_errors: bool,
+    traced: bool,
+    recorder: Recorder | None,
+    cancelled: Event,
 ) -> _Run:
-    scorer, errors, traces = Scorer(mission), [], []
-    with closing(start_simulation(mission, seed, engine, keep_inputs=False)) as simulation:
-        for log in simulation.run():
-            error = scorer.add(log)
-            if keep_errors:
-                errors.append(error)
-            if traced:
-                traces.append(log.trace(mission))
-            if cancelled.is_set():
-                break
-        return _Run(
-            scorer.score(),
-            simulation.counters(),
-            np.concatenate(errors) if keep_errors else None,
-            Trace.join(traces) if traced else None,
-        )
+    scorer, errors, traces = Scorer(simulation.mission), [], []
+    for log in simulation.run():
+        error = scorer.add(log)
+        if keep_errors:
+            errors.append(error)
+        if traced:
+            traces.append(log.trace(simulation.mission))
+        if recorder:
+            recorder.add(log)
+        if cancelled.is_set():
+            break
+    return _Run(
+        scorer.score(),
+        simulation.counters(),
+        simulation.figures(),
+        np.concatenate(errors) if keep_errors else None,
+        Trace.join(traces) if traced else None,
+    )

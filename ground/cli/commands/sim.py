@@ -1,10 +1,23 @@
 """`garkf sim`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ground.cli import options, terminal
+from ground.errors import InputError
+
+if TYPE_CHECKING:
+    from ground.simulation import Result
+
+Ports = Annotated[
+    list[str] | None,
+    typer.Option("--serial", metavar="PORT", help="Step agents at the far end of this port."),
+]
+PortAgents = Annotated[
+    list[str] | None,
+    typer.Option(metavar="IDS", help="Those on each --serial, as in 1,2. Default: every drone."),
+]
 
 
 def command(
@@ -15,6 +28,10 @@ def command(
     runs: Annotated[int, typer.Option(help="Average over this many seeds.")] = 1,
     engine: Annotated[str, typer.Option(help="native, lockstep, c or cortex-m4.")] = "native",
     compare: Annotated[bool, typer.Option("--compare", help="Run every estimator.")] = False,
+    ports: Ports = None,
+    serial_agents: PortAgents = None,
+    baud: Annotated[int, typer.Option(help="The speed of each --serial.")] = 115200,
+    serial_timeout: Annotated[float, typer.Option(help="Seconds to wait for an answer.")] = 5.0,
     settings: options.Settings = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -23,11 +40,16 @@ def command(
     """Simulate a scenario."""
     from typing import get_args
 
+    from ground.bench import Bench
+    from ground.report import Comparison
     from ground.scenario import load_scenario
     from ground.scenario.schema import EstimatorKind
-    from ground.simulation.outputs import prepare_folder, write_outputs
-    from ground.simulation.run import OUTPUT_FILES, run_scenario, with_shortcuts
+    from ground.simulation.outputs import prepare_folder
+    from ground.simulation.run import OUTPUT_FILES, record_scenario, run_scenario, with_shortcuts
+    from sim_backend.network import NodeError
 
+    placed = _agents_by_port(ports or [], serial_agents or [], engine)
+    runner = Bench(placed, baud, serial_timeout) if placed else engine
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
     loaded = load_scenario(scenario, overrides)
     terminal.say_notes(loaded.notes)
@@ -36,22 +58,66 @@ def command(
     terminal.announce_compilation()
 
     chosen = loaded.spec.estimator.kind
-    results = {
-        kind: run_scenario(
-            loaded.changed({"estimator.kind": kind}), runs, engine, arrays=out is not None
-        )
-        for kind in (get_args(EstimatorKind) if compare else [chosen])
-    }
-    if out is not None:
-        write_outputs(out, results[chosen], results if compare else {})
-        terminal.say(f"Open {out / 'report.html'}")
+    kinds = get_args(EstimatorKind) if compare else (chosen,)
+    results, comparisons = {}, {}
+    try:
+        for kind in (kind for kind in kinds if kind != chosen):
+            other = loaded.changed({"estimator.kind": kind})
+            results[kind] = result = run_scenario(
+                other, runs, runner, arrays=bool(out), trace=False
+            )
+            if result.errors is not None:
+                comparisons[kind] = Comparison(result.errors[0], result.metrics())
+        if out is None:
+            results[chosen] = run_scenario(loaded, runs, runner, arrays=False)
+        else:
+            results[chosen] = record_scenario(
+                loaded, runs, runner, out, overwrite=overwrite, comparisons=comparisons
+            )
+            terminal.say(f"Open {out / 'report.html'}")
+    except NodeError as error:
+        terminal.fail(str(error), 1, as_json=as_json)
+    _show({kind: results[kind] for kind in kinds}, chosen, as_json)
 
-    metrics = {kind: result.metrics() for kind, result in results.items()}
+
+def _agents_by_port(ports: list[str], lists: list[str], engine: str) -> dict[str, list[int]]:
+    if ports and engine != "native":
+        fix = "leave it out here, and give it to garkf bench at the far end"
+        raise InputError("does not go with --serial", key="--engine", fix=fix)
+    if len(ports) == 1 and not lists:
+        return {ports[0]: []}
+    if not len(lists) == len(ports) == len(set(ports)):
+        fix = "name each port once, as in --serial PORT --serial-agents 1,2"
+        raise InputError("does not pair up with --serial", key="--serial-agents", fix=fix)
+    try:
+        return {
+            port: [int(agent) for agent in ids.split(",")]
+            for port, ids in zip(ports, lists, strict=True)
+        }
+    except ValueError:
+        fix = "separate them with commas, as in 1,2"
+        raise InputError("is not a list of ids", key="--serial-agents", fix=fix) from None
+
+
+def _show(results: dict[str, "Result"], chosen: str, as_json: bool) -> None:
+    own, compared = results[chosen], len(results) > 1
+    metrics = {kind: result.metrics() | result.figures for kind, result in results.items()}
     if as_json:
-        terminal.print_json(results[chosen].summary() | ({"compared": metrics} if compare else {}))
+        terminal.print_json(own.summary() | ({"compared": metrics} if compared else {}))
         return
     terminal.print_metrics(metrics)
-    if compare:
+    if own.figures:
+        print()
+        terminal.print_table(
+            ["estimator", *(name.replace("_", " ") for name in own.figures)],
+            ([kind, *(f"{metrics[kind][name]:,}" for name in own.figures)] for kind in results),
+        )
+    if compared:
         print("anchored is told the formation's shape and its motion; the others infer them.")
-    if flagged := results[chosen].flagged:
-        print(f"Flagged for a wrong position: {', '.join(map(str, flagged))}")
+    if own.flagged:
+        print(f"Flagged for a wrong position: {', '.join(map(str, own.flagged))}")
+    if own.engine == "serial":
+        print(
+            f"Serial: {own.counters['serial_retransmissions']:,} requests repeated, "
+            f"{own.counters['serial_corrupt_frames']:,} corrupt frames received."
+        )

@@ -1,0 +1,53 @@
+"""`garkf bench`."""
+
+from typing import Annotated
+
+import typer
+
+from ground.cli import options, terminal
+
+WRITE_DEADLINE = 30.0  # s; a whole frame at the slowest baud rate takes 17
+
+
+def command(
+    port: Annotated[
+        str | None,
+        typer.Argument(help="A serial port. Without one, it makes a pseudo-terminal."),
+    ] = None,
+    baud: Annotated[int, typer.Option(help="The port's speed.")] = 115200,
+    engine: Annotated[str, typer.Option(help="What the agents run on.")] = "native",
+    as_json: options.Json = False,
+) -> None:
+    """Serve agents at the far end of a serial line, for garkf sim --serial. Ctrl-C ends it."""
+    import signal
+    from contextlib import closing, suppress
+
+    from ground.bench.engines import ready_engine
+    from ground.bench.far_end import FarEnd
+    from ground.bench.port import PacketPort, open_port
+    from ground.bench.pseudo_terminal import PseudoTerminal
+
+    terminal.announce_compilation()
+    opened = PseudoTerminal() if port is None else open_port(port, baud, WRITE_DEADLINE)
+    with closing(PacketPort(opened)) as line, closing(FarEnd(ready_engine(engine))) as far_end:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            with suppress(KeyboardInterrupt):
+                terminal.say(f"Serving agents on {opened.name}")
+                while True:
+                    for request in line.receive():
+                        if answer := far_end.answer(request):
+                            line.send(answer)
+        except OSError:
+            problem = f"{opened.name}: the port is gone or blocked. Check the cable."
+            terminal.fail(problem, 1, as_json=as_json)
+
+    counts = {
+        "requests": far_end.requests,
+        "repeated_requests": far_end.repeats,
+        "corrupt_frames": line.corrupt_frames,
+    }
+    if as_json:
+        terminal.print_json({"port": opened.name, **counts})
+    else:
+        terminal.print_table([name.replace("_", " ") for name in counts], [list(counts.values())])

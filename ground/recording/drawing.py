@@ -1,0 +1,70 @@
+"""From a recording to report.html and positions.csv, in bounded memory."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ground.recording.reader import Recording
+from ground.report import Comparison, Report, write_positions, write_report
+from sim_backend.score import Scorer
+from sim_backend.trace import Trace
+
+DRAWN_FILES = ("positions.csv", "report.html")
+MAX_DRAWN_ROWS = 1_000_000  # ticks × agents behind a report; of more, every n-th tick is drawn
+
+
+def recorded_summary(recording: Recording) -> dict[str, Any]:
+    """The figures it was closed with. If it never was, those of the ticks that it holds."""
+    if recording.summary:
+        return recording.summary
+    scorer = Scorer(recording.header.mission)
+    for log in recording.logs():
+        scorer.add(log)
+    return {name: value for name, value in asdict(scorer.score()).items() if name != "flagged"}
+
+
+def draw_recording(
+    recording: Recording, folder: Path, comparisons: Mapping[str, Comparison] | None = None
+) -> dict[str, Any]:
+    """Writes `DRAWN_FILES` and returns the summary. Comparisons have an error for every tick."""
+    header, mission = recording.header, recording.header.mission
+    stride = math.ceil(recording.ticks * mission.size / MAX_DRAWN_ROWS)
+    drawn = []
+
+    def traces() -> Iterator[Trace]:
+        seen = 0
+        for log in recording.logs():
+            trace = log.trace(mission)
+            kept = slice(-seen % stride, None, stride)
+            drawn.append(Trace(*(getattr(trace, f.name)[kept].copy() for f in fields(Trace))))
+            seen += len(log.rows)
+            yield trace
+
+    write_positions(folder / "positions.csv", traces())
+    summary = recorded_summary(recording)
+    remarks = {} if recording.complete else {"recording": "incomplete"}
+    if stride > 1:
+        remarks["drawn"] = f"one tick in {stride}"
+    report = Report(
+        title=header.name,
+        ran_against=header.ran_against,
+        trace=Trace.join(drawn),
+        links=mission.links,
+        leaders=(np.flatnonzero(mission.configs["leader"]) + 1).tolist(),
+        events=recording.events,
+        summary=summary | remarks,
+        counters=recording.counters,
+        settle=mission.settle_tick * mission.dt,
+        fence=header.keys.get("safety", {}).get("fence"),
+        label=header.estimator,
+        comparisons={
+            name: replace(other, error=other.error[::stride])
+            for name, other in (comparisons or {}).items()
+        },
+    )
+    write_report(folder / "report.html", report)
+    return summary

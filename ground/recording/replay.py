@@ -1,0 +1,140 @@
+"""Runs a recording's inputs through the agents again."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ground.errors import InputError
+from ground.recording.agents import Agents, Delivery
+from ground.recording.reader import Recording
+from onboard.records import Estimator
+from onboard.settings import choose
+from sim_backend.mission import Mission
+
+
+class Difference(NamedTuple):
+    """A command that came out otherwise than it was recorded."""
+
+    tick: int
+    time: float  # s
+    agent: int
+    recorded: list[float]  # m/s
+    replayed: list[float]  # m/s
+
+
+class Estimation(NamedTuple):
+    """The RMS error of the followers' estimates of their edges, against the recorded positions."""
+
+    rms: float  # m, from `settle` on; over the whole of a recording that ends before it
+    worst: float  # m, at the worst of those ticks
+    final: float  # m, at the last tick
+
+
+@dataclass(frozen=True)
+class Replay:
+    ticks: int
+    commands: int  # compared with the recorded ones, bit for bit
+    differing: int
+    first_difference: Difference | None
+    estimation: dict[str, Estimation]  # by estimator, the recorded one first
+
+
+def replay_recording(recording: Recording, estimator: str | None = None) -> Replay:
+    """With `estimator`, a second swarm gets the same readings and deliveries. It steers nothing:
+    its commands, and the velocities in its beacons, are replaced by the recorded swarm's.
+
+    Stops at `recording.first_loss`, after which the agents' state cannot be known."""
+    if not recording.has_inputs:
+        problem = "has no inputs to replay, because the agents ran on board the drones"
+        raise InputError(problem, file=recording.path, fix="garkf report can still draw it")
+    mission, own = recording.header.mission, recording.header.estimator
+    original = Agents(mission)
+    swarms = {own: original}
+    if estimator not in (None, own):
+        swarms[str(estimator)] = Agents(_with_estimator(mission, str(estimator)))
+    errors = {name: _EdgeErrors(mission) for name in swarms}
+    ticks = commands = differing = 0
+    first_difference = None
+
+    for tick, rows, readings, deliveries in _ticks(recording):
+        present = np.flatnonzero(rows["present"]).tolist()
+        for name, agents in swarms.items():
+            agents.step(tick, present, readings, deliveries)
+            if agents is not original:
+                agents.states["command"] = original.states["command"]
+                agents.beacons["velocity"] = original.beacons["velocity"]
+            agents.broadcast(tick)
+            errors[name].add(tick, rows, agents.displacements())
+        recorded, replayed = rows["command"], original.states["command"]
+        wrong = np.flatnonzero((recorded != replayed).any(axis=1) & rows["present"]).tolist()
+        if wrong and first_difference is None:
+            pair = (each[wrong[0], : mission.dimension].tolist() for each in (recorded, replayed))
+            first_difference = Difference(tick, tick * mission.dt, wrong[0] + 1, *pair)
+        ticks, commands, differing = ticks + 1, commands + len(present), differing + len(wrong)
+
+    if not ticks:
+        raise InputError("lacks its first ticks, so it cannot be replayed", file=recording.path)
+    estimation = {name: error.estimation() for name, error in errors.items()}
+    return Replay(ticks, commands, differing, first_difference, estimation)
+
+
+def _with_estimator(mission: Mission, estimator: str) -> Mission:
+    configs = mission.configs.copy()
+    try:
+        configs["estimator"] = choose(Estimator, estimator)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return replace(mission, configs=configs)
+
+
+def _ticks(
+    recording: Recording,
+) -> Iterator[tuple[int, NDArray[Any], NDArray[Any], list[Delivery]]]:
+    for log in recording.logs():
+        assert log.readings is not None
+        assert log.arrivals is not None
+        deliveries = defaultdict(list)
+        heads = log.arrivals[["tick", "receiver", "sender", "age"]].tolist()
+        for (tick, receiver, sender, age), measured in zip(
+            heads, log.arrivals["displacement"], strict=True
+        ):
+            deliveries[tick].append((receiver - 1, sender - 1, age, measured))
+        for step, (rows, readings) in enumerate(zip(log.rows, log.readings, strict=True)):
+            tick = log.first_tick + step
+            if tick == recording.first_loss:
+                return
+            yield tick, rows, readings, deliveries[tick]
+
+
+class _EdgeErrors:
+    """Over the edges from a follower to any neighbour, while both are present."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        followers = ~mission.configs["leader"][:, None]
+        self._agents, self._slots = np.nonzero((mission.neighbours > 0) & followers)
+        self._others = mission.neighbours[self._agents, self._slots] - 1
+        self._settled = False
+        self._sum, self._ticks, self._worst, self._last = 0.0, 0, 0.0, math.nan
+
+    def add(self, tick: int, rows: NDArray[Any], displacements: NDArray[np.float32]) -> None:
+        if tick >= self._mission.settle_tick and not self._settled:
+            self._settled, self._sum, self._ticks, self._worst = True, 0.0, 0, 0.0
+        positions, present = rows["position"], rows["present"]
+        true = positions[self._agents] - positions[self._others]
+        errors = (displacements[self._agents, self._slots] - true)[:, : self._mission.dimension]
+        errors = errors[present[self._agents] & present[self._others]]
+        if len(errors):
+            self._last = float((errors**2).sum()) / len(errors)
+            self._sum, self._ticks = self._sum + self._last, self._ticks + 1
+            self._worst = max(self._worst, self._last)
+
+    def estimation(self) -> Estimation:
+        if not self._ticks:
+            return Estimation(math.nan, math.nan, math.nan)
+        return Estimation(*map(math.sqrt, (self._sum / self._ticks, self._worst, self._last)))
