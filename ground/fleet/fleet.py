@@ -18,6 +18,8 @@ from sim_backend.virtual.crtp import MAX_PAYLOAD
 
 POLL_PERIOD = 0.01  # s
 STEADY_VARIANCE = 0.001  # m²; the most that it may move within a second
+SMALL_VARIANCE = 0.01  # m²
+FLIGHT_PARAMETERS = {"stabilizer.controller": 1, "stabilizer.estimator": 2}
 FASTEST_SETPOINT = 10.0  # m/s; beyond this the firmware's estimator resets
 
 
@@ -69,12 +71,18 @@ class Fleet(ABC):
     def _open(self, drone: int, session: Session) -> Link: ...
 
     def connect(
-        self, drones: Iterable[int] | None = None, *, timeout: float = 120.0, patience: float = 3.0
+        self,
+        drones: Iterable[int] | None = None,
+        *,
+        timeout: float = 120.0,
+        patience: float = 3.0,
+        meanwhile: Callable[[], None] | None = None,
     ) -> None:
         """Opens the links in parallel and returns once telemetry has come from every drone.
 
         A drone that says nothing for `patience` s fails it, and the links just opened are closed.
         Call it again with one drone to reopen a lost link; the others fly on meanwhile.
+        `meanwhile` is called every 10 ms of the wait, and may raise to end it.
         """
         chosen = self._chosen(drones)
         self._close_links(chosen)
@@ -94,6 +102,8 @@ class Fleet(ABC):
                 }
                 if failed:
                     raise LinkError("Connecting", failed)
+                if meanwhile:
+                    meanwhile()
                 self.sleep(POLL_PERIOD)
         except BaseException:
             self._close_links(chosen)
@@ -136,15 +146,15 @@ class Fleet(ABC):
     def configure(self, drones: Iterable[int] | None = None, *, timeout: float = 3.0) -> None:
         """Selects the Kalman estimator, and PID: Mellinger ignores velocity setpoints."""
         chosen = self._chosen(drones)
-        self.set_parameter("stabilizer.controller", 1, chosen, timeout=timeout)
-        self.set_parameter("stabilizer.estimator", 2, chosen, timeout=timeout)
+        for name, value in FLIGHT_PARAMETERS.items():
+            self.set_parameter(name, value, chosen, timeout=timeout)
 
     def reset_estimator(
         self,
         drones: Iterable[int] | None = None,
         *,
         timeout: float = 10.0,
-        max_variance: float = 0.01,
+        max_variance: float = SMALL_VARIANCE,
         meanwhile: Callable[[], None] | None = None,
     ) -> None:
         """Resets, then waits for a second of position variance that is steady and small (m²).
@@ -174,9 +184,7 @@ class Fleet(ABC):
         """
         chosen, asked_at = self._chosen(drones), self.now()
         for drone in chosen:
-            self._sessions[drone].post(
-                lambda link: link.crazyflie.supervisor.send_arming_request(True)
-            )
+            self._sessions[drone].post(_request_arming)
 
         def problem(drone: int) -> str:
             # An older report would pass a drone that arms itself and has just gone out of range.
@@ -187,6 +195,29 @@ class Fleet(ABC):
         self._wait("Arming", chosen, problem, timeout)
         for drone in chosen:
             self._sessions[drone].feeding_watchdog |= watchdog
+
+    def make_ready(self, drone: int) -> None:
+        """`configure` and `arm` without the waits, for one drone while others fly. See `unfit`."""
+        session = self._sessions[drone]
+        for name, value in FLIGHT_PARAMETERS.items():
+            if session.parameters.get(name) != value:
+                session.post(methodcaller("write_parameter", name, value))
+        session.post(_request_arming)
+
+    def unfit(self, drone: int) -> str:
+        """Why the drone should not take off now, or nothing."""
+        session, state = self._sessions[drone], self.state(drone)
+        if state.link is not LinkState.ALIVE:
+            return "does not answer"
+        if problem := _arming_problem(state):
+            return problem
+        if state.flying or session.mode is not Mode.GROUNDED:
+            return "has not finished its flight"
+        if any(session.parameters.get(name) != value for name, value in FLIGHT_PARAMETERS.items()):
+            return "has not confirmed its parameters"
+        with session.lock:
+            unsettled = _variance_problem(list(session.variances), SMALL_VARIANCE)
+        return "has no steady position fix" if unsettled else ""
 
     def take_off(self, height: float, duration: float, drones: Iterable[int] | None = None) -> None:
         """Climbs straight up to world z = `height` in `duration` s, and hovers there.
@@ -338,6 +369,10 @@ class Fleet(ABC):
 
     def _is_lost(self, drone: int) -> bool:
         return drone not in self._links or self.state(drone).link is LinkState.LOST
+
+
+def _request_arming(link: Link) -> None:
+    link.crazyflie.supervisor.send_arming_request(True)
 
 
 def _require_finite(*values: float) -> None:

@@ -5,7 +5,7 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -45,7 +45,12 @@ class RadioFleet(Fleet):
         time.sleep(max(seconds, 0.0))
 
     def connect(
-        self, drones: Iterable[int] | None = None, *, timeout: float = 120.0, patience: float = 3.0
+        self,
+        drones: Iterable[int] | None = None,
+        *,
+        timeout: float = 120.0,
+        patience: float = 3.0,
+        meanwhile: Callable[[], None] | None = None,
     ) -> None:
         """Also raises NoDongleError."""
         import cflib.crazyflie
@@ -56,7 +61,7 @@ class RadioFleet(Fleet):
             # We report link errors ourselves; by default cflib prints them with tracebacks.
             logging.getLogger("cflib").addHandler(logging.NullHandler())
         _require_dongles([load.dongle for load in self.load if load.dongle.startswith("radio")])
-        super().connect(drones, timeout=timeout, patience=patience)
+        super().connect(drones, timeout=timeout, patience=patience, meanwhile=meanwhile)
 
     def _open(self, drone: int, session: Session) -> Link:
         return _CflibLink(drone, session)

@@ -50,7 +50,7 @@ class Airspace:
     @property
     def indices(self) -> NDArray[np.intp]:
         """The drones' places in an array of all agents."""
-        return np.array(self.drones) - 1
+        return np.array([drone - 1 for drone in self.drones], np.intp)
 
     def lift(self, points: Floats) -> Floats:
         """(..., 3): the formation's points in the room, which puts a 2-D one at its altitude."""

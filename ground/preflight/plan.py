@@ -14,7 +14,7 @@ from ground.scenario import Scenario, build_mission
 from sim_backend.virtual import CRAZYSIM_PORT
 
 MAX_AGENTS = 64
-MAX_DURATION = 1200.0  # s, which no Crazyflie's battery lasts
+MAX_DURATION = 900.0  # s, which no Crazyflie's battery lasts
 SPEED_SHARE = 0.9  # of the limit; the rest is for corrections
 
 
@@ -32,7 +32,7 @@ def check_plan(
         )
         return [Finding("size", False, message)]
     airspace, mission = Airspace.of(scenario), build_mission(scenario, flying=True)
-    times = np.arange(mission.ticks + 1) * mission.dt
+    times = np.arange(mission.ticks + 1, dtype=np.float64) * mission.dt
     targets = airspace.lift(mission.targets(times))[:, airspace.indices]
     limit = float(mission.configs["max_speed"][airspace.indices].min())
     return [

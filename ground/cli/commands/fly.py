@@ -1,0 +1,67 @@
+"""`garkf fly`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ground.cli import options, terminal
+
+
+def command(
+    scenario: options.ScenarioArgument,
+    roster: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A crazyflies.yaml, or a list of URIs.")
+    ] = None,
+    virtual: Annotated[bool, typer.Option("--virtual", help="Fly virtual Crazyflies.")] = False,
+    estimator: options.Estimator = None,
+    availability: options.Availability = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Fly a scenario. Ctrl-C lands; a second Ctrl-C cuts the motors."""
+    from ground.fleet import FleetError
+    from ground.flight import fly
+    from ground.live import Controls
+    from ground.live.table import watching
+    from ground.scenario import load_scenario
+    from ground.simulation.run import with_shortcuts
+
+    overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
+    loaded, controls = load_scenario(scenario, overrides), Controls()
+    terminal.announce_compilation()
+    terminal.say("Checking the plan, then connecting.")
+    try:
+        with watching(controls, loaded.formation):
+            result = fly(
+                loaded,
+                roster=roster,
+                virtual=virtual,
+                out=out,
+                overwrite=overwrite,
+                controls=controls,
+            )
+    except FleetError as error:
+        terminal.fail(str(error), 1, as_json=as_json)
+
+    terminal.say_notes(result.notes)
+    if out is not None and (page := out / "report.html").exists():
+        terminal.say(f"Open {page}")
+    if as_json:
+        terminal.print_json(result.summary())
+    else:
+        if result.score:
+            terminal.print_metrics({loaded.spec.estimator.kind: result.metrics()})
+            print(f"Flown on {result.ran_against}, and scored on their {result.positions_from}.")
+        for incident in result.incidents:
+            print(f"Safety: {incident}.")
+        if result.flagged:
+            print(f"Flagged for a wrong position: {', '.join(map(str, result.flagged))}")
+        if result.collisions:
+            print(f"Collisions: {result.collisions}")
+        print(f"{result.ending.capitalize()}: {result.landed} of {len(result.assignment)} landed.")
+    if not result.ok:
+        raise typer.Exit(1)

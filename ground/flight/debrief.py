@@ -1,0 +1,115 @@
+"""After the landing: the figures, and the files."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ground.fleet import Fleet, LinkState
+from ground.flight.journal import Journal
+from ground.flight.loop import Flight
+from ground.flight.pilot import Pilot
+from ground.flight.result import FlightResult
+from ground.flight.virtual import Witness, true_positions
+from ground.live import Activity
+from ground.report import Report, write_positions, write_report
+from ground.scenario import Scenario
+from sim_backend.log import Log
+from sim_backend.mission import Mission
+from sim_backend.score import Scorer
+
+LONGEST_HARMLESS_STALL = 0.05  # s
+
+
+def scored_rows(
+    journal: Journal, pilots: Sequence[Pilot], dimension: int, witness: Witness | None
+) -> NDArray[Any]:
+    """The manoeuvre's rows, with true positions if there is a witness."""
+    rows = journal.rows.copy()
+    if witness and len(rows):
+        truth = true_positions(witness, [pilot.number for pilot in pilots], journal.clock)
+        indices = [pilot.agent - 1 for pilot in pilots]
+        rows["position"][:, indices, :dimension] = truth[..., :dimension]
+    return rows
+
+
+def flight_counters(flight: Flight, fleet: Fleet) -> Counter[str]:
+    counters = flight.feed.counts + Counter(schedule_slips=flight.slips)
+    for pilot in flight.pilots:
+        counters += fleet.counts(pilot.number) + pilot.counts
+        counters["reports_rejected"] += pilot.tracker.rejected
+    return counters
+
+
+def debrief(
+    scenario: Scenario,
+    mission: Mission,
+    flight: Flight,
+    journal: Journal,
+    rows: NDArray[Any],
+    counters: dict[str, int],
+    ran_against: str,
+    witness: Witness | None,
+) -> FlightResult:
+    log, scorer = Log(0, rows), Scorer(mission)
+    if len(rows):
+        scorer.add(log)
+    truth, notes = witness.truth() if witness else None, list(scenario.notes)
+    if truth and truth.stalled > LONGEST_HARMLESS_STALL:
+        notes.append(f"The machine was too busy: the virtual drones lost {truth.stalled:.2f} s.")
+    if 0 < len(rows) <= mission.settle_tick:
+        notes.append("The flight ended before `settle`, so mean_error is the last error.")
+    gaps = [drone.longest_setpoint_gap for drone in truth.drones.values()] if truth else []
+    lateness = np.percentile(journal.lateness or [0.0], [50, 99, 100]).tolist()
+    return FlightResult(
+        scenario=scenario,
+        ran_against=ran_against,
+        positions_from="truth" if witness else "own estimates",
+        ending=flight.ending,
+        assignment={pilot.agent: pilot.status().name for pilot in flight.pilots},
+        landed=truth.landed if truth else sum(map(_reports_landed, flight.pilots)),
+        incidents=journal.incidents,
+        flagged=sorted(journal.flagged_at),
+        collisions=len(truth.collisions) if truth else None,
+        longest_setpoint_gap=max(gaps, default=None),
+        lateness=dict(zip(("median", "p99", "max"), lateness, strict=True)),
+        score=scorer.score() if len(rows) else None,
+        trace=log.trace(mission) if len(rows) else None,
+        events=journal.events,
+        counters=counters,
+        notes=tuple(notes),
+    )
+
+
+def _reports_landed(pilot: Pilot) -> bool:
+    """A drone that has locked may have fallen, so it does not count."""
+    state = pilot.state
+    whole = state.link is not LinkState.LOST and not (state.crashed or state.locked)
+    return pilot.activity is Activity.GROUNDED and whole
+
+
+def write_outputs(folder: Path, result: FlightResult) -> None:
+    """A flight that ended before its manoeuvre has only its recording."""
+    scenario, positions, page = result.scenario, folder / "positions.csv", folder / "report.html"
+    if result.trace is None:
+        for earlier in (positions, page):  # there only with `overwrite`
+            earlier.unlink(missing_ok=True)
+        return
+    write_positions(positions, [result.trace])
+    report = Report(
+        title=scenario.name,
+        ran_against=result.ran_against,
+        trace=result.trace,
+        links=scenario.formation.links,
+        leaders=scenario.formation.leaders,
+        events=result.events,
+        summary=result.metrics(),
+        counters=result.counters,
+        settle=scenario.spec.settle_time,
+        fence=scenario.spec.safety.fence,
+        label=scenario.spec.estimator.kind,
+    )
+    write_report(page, report)

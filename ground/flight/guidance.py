@@ -1,0 +1,88 @@
+"""How the station steers a drone that is not in formation. It uses the drones' own reports, which
+come by the safety channel, and so no injected fault can touch it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ground.preflight.airspace import Airspace, Floats
+
+GAIN = 1.5  # 1/s, of the position loop
+MARGIN = 0.03  # m on top of the safety radius
+CLOSING_RATE = 2.0  # 1/s: closing speed per metre of gap
+SIDESTEP = 0.5  # of the speed taken away, this share goes to the right, to break deadlocks
+ROOMY = 1.5  # safety radii that a newly chosen column keeps from everyone
+LEVEL = 0.15  # m; heights closer than this count as the same
+DESCENT_SPEED = 0.6  # m/s
+LOW_HOVER = 0.3  # m above the floor
+
+_ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+_COMPASS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_RINGS = np.vstack([np.zeros((1, 2)), *(ring * _COMPASS for ring in np.arange(0.5, 12.5, 0.5))])
+
+
+class Motion(NamedTuple):
+    """Of one point, (3,), or of several, (K, 3)."""
+
+    position: Floats  # m
+    velocity: Floats  # m/s
+
+
+def limited(vector: Floats, length: float) -> Floats:
+    norm = float(np.linalg.norm(vector))
+    return vector * (length / norm) if norm > length else vector
+
+
+def is_free(airspace: Airspace, spot: Floats, blockers: Floats) -> bool:
+    """Whether the upright column through `spot` is clear of these (K, 3) positions."""
+    distances = np.linalg.norm(blockers[:, :2] - spot[:2], axis=1)
+    return bool((distances >= airspace.ellipsoid[0]).all())
+
+
+def free_column(airspace: Airspace, near: Floats, blockers: Floats) -> Floats:
+    """(2,): the nearest spot inside the fence with room around it, or else the roomiest."""
+    radius = airspace.ellipsoid[0]
+    spots = np.clip(near[:2] + radius * _RINGS, airspace.low[:2], airspace.high[:2])
+    room = np.linalg.norm(spots[:, None] - blockers[:, :2], axis=2).min(axis=1, initial=np.inf)
+    return np.asarray(spots[np.minimum(room, ROOMY * radius).argmax()])
+
+
+def keep_clear(airspace: Airspace, own: Floats, velocity: Floats, others: Motion) -> Floats:
+    """A control barrier on every drone within downwash height. It acts sideways only, since
+    giving way downwards would end on the floor."""
+    radius, _, downwash = airspace.ellipsoid
+    apart, velocity = own - others.position, velocity.copy()
+    for index in np.flatnonzero(np.abs(apart[:, 2]) < downwash):
+        distance = float(np.hypot(*apart[index, :2]))
+        normal = apart[index, :2] / distance if distance > 1e-6 else _COMPASS[0]
+        least = normal @ others.velocity[index, :2] - CLOSING_RATE * (distance - radius - MARGIN)
+        if (shortfall := least - normal @ velocity[:2]) > 0:
+            velocity[:2] += shortfall * (normal + SIDESTEP * np.array([-normal[1], normal[0]]))
+    return velocity
+
+
+def track(own: Floats, goal: Motion) -> Floats:
+    return goal.velocity + GAIN * (goal.position - own)
+
+
+def way_down(airspace: Airspace, own: Floats, height: float, others: Floats) -> Floats:
+    """Straight down if nobody is below; otherwise sideways first."""
+    if is_free(airspace, own, others[others[:, 2] < own[2] + LEVEL]):
+        return np.array([0.0, 0.0, -min(DESCENT_SPEED, GAIN * max(height, LEVEL) / 2)])
+    column = free_column(airspace, own, others[others[:, 2] < own[2] + airspace.ellipsoid[2]])
+    return np.append(2 * GAIN * (column - own[:2]), 0.0)
+
+
+def way_in(airspace: Airspace, own: Floats, place: Motion, under: float, others: Floats) -> Floats:
+    """Along at the height `under`, up a free column at or beside its place, then across."""
+    if own[2] > place.position[2] - MARGIN:
+        return track(own, place)
+    below = others[others[:, 2] < place.position[2] + LEVEL]
+    column = place.position[:2]
+    if not is_free(airspace, column, below):
+        # On its own side of the place, so that the choice does not flicker.
+        beside = column + limited(own[:2] - column, 2 * airspace.ellipsoid[0])
+        column = free_column(airspace, beside, below)
+    beneath = np.linalg.norm(column - own[:2]) < airspace.ellipsoid[0] / 2
+    goal = np.append(column, place.position[2] if beneath else max(under, own[2]))
+    return track(own, Motion(goal, place.velocity * [1, 1, beneath]))

@@ -1,0 +1,53 @@
+"""Forwards a motion-capture system's poses to the drones."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from ground.fleet import Fleet
+
+OLDEST_POSE = 0.1  # s
+
+
+class Pose(NamedTuple):
+    position: Sequence[float]  # m, world frame
+    age: float  # s since the cameras saw it
+    quaternion: Sequence[float] | None = None  # x, y, z, w
+
+
+# The newest pose of each drone in sight, by its name in the roster. It must not block.
+PoseSource = Callable[[], Mapping[str, Pose]]
+
+
+class PoseFeed:
+    """An old pose is withheld: a drone that hears none says so through its variance, but one that
+    hears the same one again believes it."""
+
+    def __init__(
+        self, fleet: Fleet, source: PoseSource | None, names: Mapping[int, str], period: float
+    ) -> None:
+        self.counts: Counter[str] = Counter()
+        self._fleet, self._source, self._names, self._period = fleet, source, names, period
+        self._sent_at = -math.inf
+
+    def forward_if_due(self) -> None:
+        if self._fleet.now() - self._sent_at >= self._period:
+            self.forward()
+
+    def forward(self) -> None:
+        if self._source is None:
+            return
+        self._sent_at, poses = self._fleet.now(), self._source()
+        for drone, name in self._names.items():
+            pose = poses.get(name)
+            # Cameras report a hidden body as NaN.
+            if pose and pose.age <= OLDEST_POSE and _is_finite(pose):
+                self._fleet.send_pose(drone, pose.position, pose.quaternion)
+            else:
+                self.counts["poses_missing"] += 1
+
+
+def _is_finite(pose: Pose) -> bool:
+    turn = () if pose.quaternion is None else pose.quaternion
+    return all(map(math.isfinite, (*pose.position, *turn)))

@@ -1,0 +1,144 @@
+"""Flies a scenario: from the checks on its plan to the files that tell of it."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ground.errors import InputError
+from ground.files import Drone, Roster, read_roster
+from ground.fleet import Fleet, RadioFleet
+from ground.flight.debrief import debrief, flight_counters, scored_rows, write_outputs
+from ground.flight.interrupts import landing_on_signals, short_collections
+from ground.flight.journal import Journal
+from ground.flight.loop import Flight
+from ground.flight.mocap import PoseSource
+from ground.flight.result import FlightResult
+from ground.flight.startup import require
+from ground.flight.steering import StationSteering
+from ground.flight.virtual import Witness, virtual_setup
+from ground.live import Controls
+from ground.preflight import check_plan
+from ground.preflight.airspace import Airspace
+from ground.preflight.plan import flight_traffic
+from ground.recording import Recorder
+from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
+from ground.simulation.outputs import prepare_folder
+from ground.simulation.run import OUTPUT_FILES, with_shortcuts
+from sim_backend.virtual import VirtualProcess
+
+RosterSource = Roster | Path | str | Sequence[str]
+
+
+def fly(
+    scenario: ScenarioSource,
+    *,
+    roster: RosterSource | None = None,
+    virtual: bool = False,
+    estimator: str | None = None,
+    availability: float | None = None,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: Path | str | None = None,
+    overwrite: bool = False,
+    controls: Controls | None = None,
+    poses: PoseSource | None = None,
+) -> FlightResult:
+    """Does what `garkf fly` does, and returns once the drones are down.
+
+    `roster` is a file or a list of URIs. Use `controls` from another thread to watch the flight
+    and to inject faults. `poses` is the motion-capture hook. Bad input raises InputError, and a
+    flight that never takes off FleetError; one that ends early is a result."""
+    with closing(controls or Controls()) as controls, ExitStack() as stack:
+        if virtual == (roster is not None):
+            fix = "pass --roster FILE for real drones or --virtual for simulated ones, not both"
+            raise InputError("which drones should fly?", fix=fix)
+        loaded = load_scenario(scenario, with_shortcuts(overrides, estimator, availability, seed))
+        listed = None if roster is None else _listed(roster)
+        folder = None if out is None else Path(out)
+        if folder:
+            prepare_folder(folder, OUTPUT_FILES, overwrite=overwrite)
+        uris = None if listed is None else [drone.uri for drone in listed.drones]
+        require(check_plan(loaded, uris, motion_capture=poses is not None))
+
+        witness = None
+        if listed is None:
+            witness = stack.enter_context(VirtualProcess(virtual_setup(loaded), base_port=0))
+            listed = Roster(tuple(Drone(f"cf{n}", uri) for n, uri in witness.uris.items()))
+        crew = dict(zip(Airspace.of(loaded).drones, listed.drones, strict=False))
+        traffic = flight_traffic(loaded.spec.dt, motion_capture=poses is not None)
+        fleet = RadioFleet({agent: drone.uri for agent, drone in crew.items()}, traffic)
+        result = fly_fleet(loaded, fleet, crew, controls, witness, poses, folder, overwrite)
+        spare = [f"{drone.name} was not needed." for drone in listed.drones[len(crew) :]]
+        return replace(result, notes=(*listed.notes, *spare, *result.notes))
+
+
+def fly_fleet(
+    scenario: Scenario,
+    fleet: Fleet,
+    crew: Mapping[int, Drone],
+    controls: Controls,
+    witness: Witness | None = None,
+    poses: PoseSource | None = None,
+    folder: Path | None = None,
+    overwrite: bool = False,
+) -> FlightResult:
+    """Flies a plan that has been checked, on any fleet, and closes the fleet. `crew` and the fleet
+    number the drones by the agents that they are expected to be."""
+    mission, seed = build_mission(scenario, flying=True), scenario.spec.seed
+    steering, against = StationSteering(mission, seed), _ran_against(crew, witness)
+    with ExitStack() as stack:
+        stack.enter_context(landing_on_signals(controls))
+        stack.enter_context(short_collections())
+        stack.enter_context(fleet)
+        journal = Journal(mission, controls)
+        flight = Flight(scenario, mission, fleet, crew, steering, controls, journal, poses)
+        flight.prepare()
+        # Only now, so that a refused flight leaves no recording in the way of the next.
+        if folder:
+            path = folder / "flight.mcap"
+            journal.recorder = Recorder(
+                path, scenario, mission, seed, against, live=True, overwrite=overwrite
+            )
+            stack.callback(journal.recorder.close)
+        try:
+            flight.fly()
+        finally:
+            fleet.land()  # in case the landing itself has failed
+            rows = scored_rows(journal, flight.pilots, mission.dimension, witness)
+            counters = {**steering.counters(), **flight_counters(flight, fleet)}
+            flown = controls.scenario()
+            result = debrief(flown, mission, flight, journal, rows, counters, against, witness)
+            if folder and (recorder := journal.recorder):
+                if witness and len(rows):
+                    recorder.truth(0, rows["position"])
+                if lost := recorder.close(result.metrics(), counters).message:
+                    result = replace(result, notes=(*result.notes, lost))
+                result = _with_outputs(folder, result)
+    return result
+
+
+def _with_outputs(folder: Path, result: FlightResult) -> FlightResult:
+    """A full disk must not hide how the flight went."""
+    try:
+        write_outputs(folder, result)
+    except (OSError, InputError) as error:
+        return replace(result, notes=(*result.notes, f"The report was not written: {error}"))
+    return result
+
+
+def _listed(roster: RosterSource) -> Roster:
+    if isinstance(roster, Roster):
+        return roster
+    if isinstance(roster, Path | str):
+        return read_roster(roster)
+    return Roster(tuple(Drone(f"cf{number}", uri) for number, uri in enumerate(roster, start=1)))
+
+
+def _ran_against(crew: Mapping[int, Drone], witness: Witness | None) -> str:
+    """Whatever answers on UDP may be a simulator, so it is not called a real drone."""
+    if witness:
+        return "virtual Crazyflies"
+    on_udp = any(drone.uri.startswith("udp://") for drone in crew.values())
+    return "drones on UDP" if on_udp else "Crazyflies"

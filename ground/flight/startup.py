@@ -1,0 +1,68 @@
+"""From closed links to armed drones, with the checks that need the drones themselves."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from ground.files import Drone
+from ground.fleet import Fleet, FleetError
+from ground.flight.gathering import Gathering
+from ground.flight.pilot import takeoff_voltage
+from ground.preflight import Finding
+from ground.preflight.airspace import Airspace, Floats
+from ground.scenario.schema import Spec
+
+LARGEST_MISPLACEMENT = 0.5  # m between the floor and the height that a standing drone reports
+
+
+class PreflightError(FleetError):
+    """The flight was refused, and no drone has left the floor. `findings` are the reasons."""
+
+    def __init__(self, findings: Sequence[Finding]) -> None:
+        lines = "".join(f"\n  {finding.name}: {finding.message}" for finding in findings)
+        super().__init__(f"The flight is refused.{lines}")
+        self.findings = list(findings)
+
+
+def require(findings: Sequence[Finding]) -> None:
+    if failed := [finding for finding in findings if not finding.ok]:
+        raise PreflightError(failed)
+
+
+def start_up(
+    fleet: Fleet,
+    crew: Mapping[int, Drone],
+    spec: Spec,
+    airspace: Airspace,
+    goals: Floats,
+    meanwhile: Callable[[], None],
+) -> Gathering:
+    """`crew` is by the fleet's ids. `meanwhile` is called in the long waits, and may raise."""
+    fleet.connect(meanwhile=meanwhile)
+    labels = {drone: f"drone {drone} ({crew[drone].name})" for drone in fleet.drones}
+    require([_battery(fleet, drone, labels[drone], spec, crew[drone]) for drone in fleet.drones])
+    fleet.configure()
+    fleet.reset_estimator(meanwhile=meanwhile)
+    standing = np.array([fleet.state(drone).position for drone in fleet.drones])
+    require([_on_floor(*pair) for pair in zip(labels.values(), standing[:, 2], strict=True)])
+    gathering = Gathering.plan(airspace, standing, goals)
+    require([gathering.check(airspace, [labels[fleet.drones[row]] for row in gathering.order])])
+    fleet.arm()
+    meanwhile()
+    return gathering
+
+
+def _battery(fleet: Fleet, drone: int, label: str, spec: Spec, listed: Drone) -> Finding:
+    state, least = fleet.state(drone), takeoff_voltage(spec, listed)
+    message = (
+        f"Before take-off, {label} has {state.battery:.2f} V and needs {least:g} V. Charge it."
+    )
+    return Finding("battery", state.battery >= least and not state.battery_low, message)
+
+
+def _on_floor(label: str, height: float) -> Finding:
+    message = (
+        f"Before take-off, {label} reports z = {height:.2f} m. "
+        "Stand it on the floor, and calibrate the positioning system so that the floor is z = 0."
+    )
+    return Finding("start", abs(height) <= LARGEST_MISPLACEMENT, message)

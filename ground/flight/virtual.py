@@ -1,0 +1,54 @@
+"""A scenario's virtual Crazyflies: where they stand, and the truth that scores their flight."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from ground.errors import InputError
+from ground.flight.guidance import free_column
+from ground.preflight.airspace import Airspace, Floats
+from ground.scenario import Scenario, build_mission
+from sim_backend.virtual import Sample, SwarmSetup, Truth
+from sim_backend.virtual.setup import MAX_DRONES
+from sim_backend.world import create_world
+
+LEAST_NOISE = 0.001  # m; with none, a hovering drone's position would look frozen
+
+
+class Witness(Protocol):
+    """A virtual swarm. It is asked only once the flight is over."""
+
+    def truth(self) -> Truth: ...
+
+    def track(self, since: float = ...) -> list[Sample]: ...
+
+
+def virtual_setup(scenario: Scenario) -> SwarmSetup:
+    """Each drone stands below where a simulation would start it, or beside one already there."""
+    airspace, spec = Airspace.of(scenario), scenario.spec
+    if len(airspace.drones) > MAX_DRONES:
+        problem = f"needs {len(airspace.drones)} drones"
+        fix = f"a virtual swarm has at most {MAX_DRONES}"
+        raise InputError(problem, file=scenario.file, key="formation", fix=fix)
+    _, bodies = create_world(build_mission(scenario, flying=True), spec.seed)
+    unfenced = replace(airspace, low=np.full(3, -np.inf), high=np.full(3, np.inf))
+    room = airspace if spec.safety.fence else unfenced
+    spots = np.zeros((len(airspace.drones), 3))
+    for row, start in enumerate(bodies["position"][airspace.indices]):
+        spots[row, :2] = free_column(room, start, spots[:row])
+    return SwarmSetup(
+        dict(zip(airspace.drones, spots.tolist(), strict=True)),
+        seed=spec.seed,
+        position_noise=max(spec.sensing.sigma, LEAST_NOISE),
+    )
+
+
+def true_positions(witness: Witness, drones: Sequence[int], times: Sequence[float]) -> Floats:
+    """(times, drones, 3) m. Times are the fleet's."""
+    track = witness.track(times[0] - 1.0)
+    stamps = [sample.time for sample in track]
+    sampled = np.array([[sample.positions[drone] for drone in drones] for sample in track])
+    columns = [np.interp(times, stamps, column) for column in sampled.reshape(len(track), -1).T]
+    return np.column_stack(columns).reshape(len(times), len(drones), 3)
