@@ -9,12 +9,17 @@ from onboard.linalg import TINY, copy_vector, dimension, dot
 from onboard.records import MAX_TRACKS, Beacon, Config, State, Track
 from onboard.subset import Vector, f32, kernel, sqrt
 
-TRACK_MEMORY = f32(1.5)  # s after which a silent drone is forgotten
+TRACK_MEMORY = f32(2.0)  # s after which a silent drone is forgotten
+LISTENING_TIME = f32(2.0)  # s over which an agent gathers speed, while it learns who is near
 TRACK_NOISE = f32(2e-3)  # m²/s
 MARGIN_SIGMAS = f32(3.0)
+UNSEEN_SPEED = f32(0.5)  # m/s at which a silent drone may be straying from its track
+CREEP_SHARE = f32(0.4)  # of the gap is left to use, however long the silence
+VELOCITY_DECAY = f32(1.0)  # 1/s at which a silent drone is taken to fall back into formation
 CLOSING_RATE = f32(2.0)  # 1/s: closing speed per metre of gap
 SIDESTEP = f32(0.5)  # of the speed taken away, this share goes to the right, to break deadlocks
-PROJECTION_SWEEPS = 4
+SPEED_TOLERANCE = f32(1e-4)  # m/s
+PROJECTIONS = 5
 
 
 @kernel
@@ -27,6 +32,9 @@ def predict_tracks(config: Config, state: State, elapsed: int) -> None:
             track.variance += TRACK_NOISE * config.dt
             for axis in range(dimension(config)):
                 track.displacement[axis] += state.own_step[axis] - time * track.velocity[axis]
+                if state.knows_error:
+                    slip = track.velocity[axis] - state.anchor.target_velocity[axis]
+                    track.velocity[axis] -= VELOCITY_DECAY * config.dt * slip
             if f32(track.age) * config.dt > TRACK_MEMORY:
                 track.id = 0
 
@@ -97,10 +105,14 @@ def raise_barrier(config: Config, state: State, track: Track) -> None:
 
     # The gap to the ellipsoid's tangent plane, in true metres.
     gap = (distance - config.safety_radius) * max(distance / length, f32(1.0))
-    gap -= MARGIN_SIGMAS * sqrt(track.variance)
+    gap -= MARGIN_SIGMAS * sqrt(min(track.variance, noise_variance(config)))
     its_speed = dot(track.normal, track.velocity, dim)
     closing = max(its_speed - dot(track.normal, state.velocity, dim), f32(0.0))
-    gap -= closing * (config.lag + f32(max(track.age, 0)) * config.dt)
+    age = f32(max(track.age, 0)) * config.dt
+    gap -= closing * (config.lag + age)
+    # Where a silent drone may have got to is a reason to slow down, but no reason to flee.
+    if gap > f32(0.0):
+        gap = max(gap - UNSEEN_SPEED * age, CREEP_SHARE * gap)
     allowed = CLOSING_RATE * gap
     if CLOSING_RATE * allowed > config.max_acceleration:
         allowed = sqrt(config.max_acceleration * gap)
@@ -108,28 +120,39 @@ def raise_barrier(config: Config, state: State, track: Track) -> None:
 
 
 @kernel
+def start_gently(config: Config, state: State) -> None:
+    """A drone that has not been heard yet cannot be avoided."""
+    if state.listened < LISTENING_TIME:
+        share = state.listened / LISTENING_TIME
+        state.listened += config.dt
+        for axis in range(dimension(config)):
+            state.wanted[axis] *= share * share * share
+
+
+@kernel
 def avoid_collisions(config: Config, state: State) -> None:
-    """Projects `state.command` onto each barrier in turn, until all hold or the sweeps run out."""
+    """Projects `state.command` onto the barrier it breaks most, until all hold or time is up."""
     dim = dimension(config)
     for slot in range(MAX_TRACKS):
         if state.tracks[slot].id != 0:
             raise_barrier(config, state, state.tracks[slot])
-    for sweep in range(PROJECTION_SWEEPS):
-        clear = True
+    for projection in range(PROJECTIONS):
+        worst = -1
+        shortfall = SPEED_TOLERANCE
         for slot in range(MAX_TRACKS):
             track = state.tracks[slot]
-            if track.id == 0:
-                continue
-            shortfall = track.least_speed - dot(track.normal, state.command, dim)
-            if shortfall > f32(0.0):
-                clear = False
-                for axis in range(dim):
-                    state.command[axis] += shortfall * track.normal[axis]
-                if sweep == 0:
-                    state.command[0] -= SIDESTEP * shortfall * track.normal[1]
-                    state.command[1] += SIDESTEP * shortfall * track.normal[0]
-        if clear:
+            if track.id != 0:
+                missing = track.least_speed - dot(track.normal, state.command, dim)
+                if missing > shortfall:
+                    worst = slot
+                    shortfall = missing
+        if worst < 0:
             return
-        if sweep == 0:
+        normal = state.tracks[worst].normal
+        for axis in range(dim):
+            state.command[axis] += shortfall * normal[axis]
+        if projection == 0:
+            state.command[0] -= SIDESTEP * shortfall * normal[1]
+            state.command[1] += SIDESTEP * shortfall * normal[0]
             state.saturated = True
             state.counters.avoidances += 1

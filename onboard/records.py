@@ -11,7 +11,7 @@ from typing import Annotated
 from onboard.subset import MAX_DIM, Matrix, Record, Vector, f32, u32
 
 MAX_NEIGHBOURS = 16
-MAX_TRACKS = 12  # the nearest drones, which collision avoidance follows
+MAX_TRACKS = 9  # the nearest drones, which collision avoidance follows
 LONG_AGO = 30000  # ticks; ages stop counting here, so they fit 16 bits and never wrap
 
 
@@ -220,6 +220,7 @@ class State(Record):
     own_step: Vector  # how far it moved since the last tick, m
     command: Vector  # the output: a velocity, m/s
     wanted: Vector  # the control law's velocity before the limits, m/s
+    listened: f32  # avoidance: time since the start, up to a limit, s
     saturated: bool  # the last command was limited
     integral: Vector  # of the constant-velocity law, m/s
     knows_error: bool

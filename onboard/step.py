@@ -6,7 +6,7 @@ reaches a filter or a command. A leader also calls `lead` after `sense`.
 
 from onboard.anchor import hear_anchor, start_anchor
 from onboard.anchored import estimate_error, steer_to_target
-from onboard.avoidance import avoid_collisions, hear_drone, predict_tracks
+from onboard.avoidance import avoid_collisions, hear_drone, predict_tracks, start_gently
 from onboard.consensus import clear_sums, hear_geometry, start_geometry, update_consensus
 from onboard.control import apply_law, limit_acceleration, limit_speed
 from onboard.edges import start_edge, track_edges
@@ -34,6 +34,7 @@ def restart(config: Config, state: State) -> None:
         state.counters.restarts += 1
     state.started = True
     state.saturated = False
+    state.listened = f32(0.0)
     state.knows_error = False
     state.doubts_own_fix = False
     state.suspects = 0
@@ -177,8 +178,11 @@ def hear(config: Config, state: State, beacon: Beacon, measured: Vector) -> None
     if slot < 0:
         return
     edge = state.edges[slot]
-    if edge.heard or age >= edge.age:
+    # Of two in one tick the newer is kept, though the first is already in the geometry's sums.
+    is_second = edge.heard
+    if is_second or age >= edge.age:
         state.counters.stale_beacons += 1
+    if age >= edge.age:
         return
     edge.heard = True
     edge.age = age
@@ -186,7 +190,7 @@ def hear(config: Config, state: State, beacon: Beacon, measured: Vector) -> None
         edge.displacement[axis] = displacement[axis]
         edge.velocity[axis] = beacon.velocity[axis]
 
-    if config.estimator == Estimator.GA_RKF:
+    if config.estimator == Estimator.GA_RKF and not is_second:
         hear_geometry(state.geometry, beacon, dim)
     elif config.estimator == Estimator.ANCHORED and not config.leader:
         edge.anchor_age = LONG_AGO
@@ -242,6 +246,8 @@ def act(config: Config, state: State, beacon: Beacon) -> bool:
             track_edges(config, state)
         apply_law(config, state)
 
+    if config.avoidance:
+        start_gently(config, state)
     limit_acceleration(config, state)
     if config.avoidance:
         avoid_collisions(config, state)
