@@ -1,16 +1,24 @@
 """Long messages over 30-byte frames. Chunks may repeat and come in any order."""
 
+import zlib
+
 from protocol.codec import encode
 from protocol.fields import ProtocolError
 from protocol.messages import CHUNK_DATA, GROUND_FRAME, LONGEST_MESSAGE, Chunk
 
 
-def split(frame: bytes, transfer: int) -> list[bytes]:
-    """Ground frames for one encoded message. `transfer` must differ from the last one's."""
+def transfer_number(frame: bytes) -> int:
+    """It comes from the content, so that it also checks the whole, and survives a restart."""
+    return zlib.crc32(frame) % 128
+
+
+def split(frame: bytes) -> list[bytes]:
+    """Ground frames for one encoded message."""
     if len(frame) <= GROUND_FRAME:
         return [frame]
     parts = [frame[start : start + CHUNK_DATA] for start in range(0, len(frame), CHUNK_DATA)]
-    return [encode(Chunk(transfer % 128, n, len(parts), part)) for n, part in enumerate(parts)]
+    transfer = transfer_number(frame)
+    return [encode(Chunk(transfer, n, len(parts), part)) for n, part in enumerate(parts)]
 
 
 class Assembler:
@@ -35,4 +43,7 @@ class Assembler:
         if len(self._parts) < chunk.count:
             return None
         parts, self._parts = self._parts, {}
-        return b"".join(parts[index] for index in range(chunk.count))
+        whole = b"".join(parts[index] for index in range(chunk.count))
+        if transfer_number(whole) != chunk.transfer:
+            raise ProtocolError("the chunks are not all of one message")
+        return whole

@@ -14,7 +14,7 @@ from onboard.subset import u32
 from protocol import messages
 from protocol.chunks import split
 from protocol.codec import decode, encode
-from protocol.messages import MAX_ID, Action, Message, Result
+from protocol.messages import MAX_ID, Action, Result
 from sim_backend.faults import FaultSchedule, RuleSlots
 from sim_backend.log import ARRIVAL
 from sim_backend.mission import Mission
@@ -23,6 +23,8 @@ from sim_backend.simulation import COUNTER_NAMES
 
 # (receiver's index, sender's index) to what the receiver's relative sensor reads, m.
 Measure = Callable[[int, int], tuple[float, ...]]
+
+Acknowledged = messages.Configuration | messages.FaultCommand | messages.FlightCommand
 
 AIR_MEMORY = 4096  # ticks for which a beacon can still be delivered late
 _ACT = encode(messages.Act())
@@ -96,11 +98,10 @@ class Network:
     def _next_sequence(self) -> int:
         return next(self._sequence) & 0xFFFF
 
-    def _command(self, index: int, message: Message) -> None:
-        sequence = message.sequence  # type: ignore[attr-defined]
-        replies = self._nodes[index].exchange(split(encode(message), sequence))
+    def _command(self, index: int, message: Acknowledged) -> None:
+        replies = self._nodes[index].exchange(split(encode(message)))
         answers = [decode(reply) for reply in replies]
-        if messages.Acknowledgement(sequence, Result.ACCEPTED) not in answers:
+        if messages.Acknowledgement(message.sequence, Result.ACCEPTED) not in answers:
             what = type(message).__name__
             raise NodeError(
                 f"agent {index + 1} did not accept its {what}: {answers or 'no answer'}"
