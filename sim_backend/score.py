@@ -21,7 +21,7 @@ class Score:
     final_error: float  # m²
     min_separation: float  # m, between any two agents present, leaders included
     delivered_fraction: float  # of the beacons on the graph's links between agents present
-    diverged: bool  # after `settle`, the RMS error exceeded the formation's own RMS radius
+    diverged: bool  # the mean or the final error, as RMS, exceeds the formation's own RMS radius
     flagged: tuple[int, ...]  # ids whose position the swarm reported as wrong at some time
 
 
@@ -93,7 +93,6 @@ class Scorer:
         self._lost_at = float(mission.nominal.var(axis=0).sum())  # m²
         self._settled_sum, self._settled_ticks = 0.0, 0
         self._last_error = 0.0
-        self._diverged = False
         self._flagged: set[int] = set()
 
     def add(self, log: Log) -> NDArray[np.float64]:
@@ -108,7 +107,6 @@ class Scorer:
         settled = errors[max(mission.settle_tick - log.first_tick, 0) :]
         self._settled_sum += float(settled.sum())
         self._settled_ticks += len(settled)
-        self._diverged |= not bool((settled <= self._lost_at).all())
         self._last_error = float(errors[-1])
         if log.rows["suspects"].any() or log.rows["doubts_own_fix"].any():
             self._flagged.update((np.flatnonzero(log.flagged(mission).any(axis=0)) + 1).tolist())
@@ -118,11 +116,12 @@ class Scorer:
         """A run that ended before `settle` has its final error as its mean."""
         separation, sent, delivered = self._tallies[0].tolist()
         settled = self._settled_ticks
+        mean_error = self._settled_sum / settled if settled else self._last_error
         return Score(
-            mean_error=self._settled_sum / settled if settled else self._last_error,
+            mean_error=mean_error,
             final_error=self._last_error,
             min_separation=separation,
             delivered_fraction=delivered / max(sent, 1),
-            diverged=self._diverged,
+            diverged=not (mean_error <= self._lost_at and self._last_error <= self._lost_at),
             flagged=tuple(sorted(self._flagged)),
         )
