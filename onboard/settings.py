@@ -97,7 +97,7 @@ def _default_gain(settings: Settings, follower_stress: NDArray[np.float64]) -> f
     # These laws scale with the stress: bring the slowest mode to 1/s if the fastest allows it.
     slowest, fastest = np.linalg.eigvalsh(follower_stress)[[0, -1]]
     latency = settings.dt + settings.delay + settings.lag + 0.05  # the filter adds the last term
-    return float(min(1 / slowest, 0.25 / (fastest * latency)))
+    return float(min(1 / slowest, 0.25 / (fastest * latency), UNLIMITED))
 
 
 def _shared_config(

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onboard.records import Beacon, State
-from onboard.step import act, hear, lead, sense
+from onboard.step import STALE_TIME, act, hear, lead, sense
 from onboard.subset import dtype_of, kernel, u32
 from protocol.drops import is_dropped
-from protocol.messages import BEACON_WORDS
+from protocol.messages import BEACON_WORDS, MAX_ID
 from protocol.quantisation import pack_beacon, unpack_beacon
 from sim_backend.compiled import cached
 from sim_backend.log import ARRIVAL, READINGS, report
@@ -139,6 +139,8 @@ class BatchSimulation(Simulation):
                 plan["rules"][: len(rules)] = rules
         self._delays = self.schedule.delays(self.tick, self.mission.delay)
         longest = max([self.mission.delay, *(fault.delay for fault in self.schedule.faults)])
+        if self.mission.size <= MAX_ID:  # as in lockstep, a live fault can reach back in time
+            longest = max(longest, round(float(STALE_TIME) / self.mission.dt))
         if len(self._air) < longest + 2:
             deeper = np.zeros((1 << (longest + 1).bit_length(), self.mission.size), IN_FLIGHT)
             recent = np.arange(self.tick - len(self._air), self.tick)

@@ -36,6 +36,8 @@ class Simulation(ABC):
             yield self.advance(min(ticks, self.mission.ticks - self.tick))
 
     def advance(self, ticks: int) -> Log:
+        if ticks < 1:
+            raise ValueError(f"cannot advance by {ticks} ticks")
         first = self.tick
         rows = np.zeros((ticks, self.mission.size), ROW)
         readings = np.zeros((ticks if self._keep_inputs else 0, self.mission.size), READINGS)
