@@ -5,16 +5,25 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ground.errors import InputError
+    from ground.fleet import FleetError
+    from ground.flight import FlightResult, Pose, PreflightError, fly
     from ground.formation import Formation, build_formation
+    from ground.live import Controls
     from ground.scenario import Scenario, load_scenario
     from ground.simulation import Result, simulate
 
 __all__ = [
+    "Controls",
+    "FleetError",
+    "FlightResult",
     "Formation",
     "InputError",
+    "Pose",
+    "PreflightError",
     "Result",
     "Scenario",
     "build_formation",
+    "fly",
     "load_scenario",
     "simulate",
 ]
@@ -22,6 +31,9 @@ __all__ = [
 # Each name is imported on first use, so that `garkf --help` need not wait for Numba.
 _HOMES = {
     "errors": ("InputError",),
+    "fleet": ("FleetError",),
+    "flight": ("FlightResult", "Pose", "PreflightError", "fly"),
+    "live": ("Controls",),
     "formation": ("Formation", "build_formation"),
     "scenario": ("Scenario", "load_scenario"),
     "simulation": ("Result", "simulate"),
