@@ -7,7 +7,7 @@ from sim_backend.lockstep import LockstepSimulation
 from sim_backend.mission import Mission
 from sim_backend.simulation import Simulation
 
-ENGINES = ("native", "lockstep")
+ENGINES = ("native", "lockstep", "c", "cortex-m4")
 
 
 def start_simulation(mission: Mission, seed: int, engine: str, *, keep_inputs: bool) -> Simulation:
@@ -18,4 +18,13 @@ def start_simulation(mission: Mission, seed: int, engine: str, *, keep_inputs: b
     if mission.size > MAX_ID:
         problem = f"frames carry ids up to {MAX_ID}, and there are {mission.size} agents"
         raise InputError(problem, key="engine", fix="use the native engine")
-    return LockstepSimulation(mission, seed, keep_inputs=keep_inputs)
+    if engine == "lockstep":
+        return LockstepSimulation(mission, seed, keep_inputs=keep_inputs)
+
+    from sim_backend.engines import CompiledSimulation, CortexNode, HostNode, ToolError
+
+    try:
+        new_node = HostNode if engine == "c" else CortexNode
+        return CompiledSimulation(mission, seed, new_node, keep_inputs=keep_inputs)
+    except ToolError as error:
+        raise InputError(error.problem, key=f"engine {engine}", fix=error.fix) from None

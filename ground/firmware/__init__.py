@@ -1,0 +1,1 @@
+"""The station's side of the firmware: its source files, and what a self-steering drone is sent."""

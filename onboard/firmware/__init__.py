@@ -1,0 +1,9 @@
+"""The agent in C: `core/` is portable, `app/` is the Crazyflie's glue, and `generator` writes
+`core/generated/` from the Python kernels."""
+
+from pathlib import Path
+
+CORE = Path(__file__).parent / "core"
+APP = Path(__file__).parent / "app"
+
+__all__ = ["APP", "CORE"]

@@ -1,0 +1,120 @@
+// garkf as a Crazyflie app. All decisions are the portable core's; this file only carries bytes,
+// readings and setpoints. It needs an app stack of 400 words.
+#include <string.h>
+
+#include "FreeRTOS.h"
+#include "queue.h"
+#include "task.h"
+
+#include "app.h"
+#include "app_channel.h"
+#include "commander.h"
+#include "log.h"
+#include "radiolink.h"
+#include "static_mem.h"
+#include "supervisor.h"
+
+#include "../core/garkf.h"
+
+#define PEER_PORT 7   // of 16; other apps' broadcasts are ignored
+#define PEER_QUEUE 8  // packets; at most six can cross the link to the radio during one sleep
+
+static GarkfPilot pilot;
+static uint32_t peer_overflows, ground_overflows;
+
+static QueueHandle_t peer_queue;
+STATIC_MEM_QUEUE_ALLOC(peer_queue, PEER_QUEUE, sizeof(P2PPacket));
+
+// Runs in the syslink task, so it only copies.
+static void on_peer_packet(P2PPacket *packet) {
+    if (packet->port == PEER_PORT && xQueueSend(peer_queue, packet, 0) != pdTRUE) {
+        peer_overflows++;
+    }
+}
+
+static void send_to_peers(void *context, const uint8_t *frame, size_t size) {
+    P2PPacket packet = {.size = (uint8_t)size, .port = PEER_PORT};
+    memcpy(packet.data, frame, size);
+    radiolinkSendP2PPacketBroadcast(&packet);
+}
+
+// Never blocks: with the station gone the queue fills, and the drone must still land.
+static void send_to_ground(void *context, const uint8_t *frame, size_t size) {
+    if (!appchannelSendDataPacket((void *)frame, size)) {
+        ground_overflows++;
+    }
+}
+
+static const GarkfPort GROUND = {send_to_ground, NULL};
+static const GarkfPort PEERS = {send_to_peers, NULL};
+
+static uint32_t now_ms(void) { return T2M(xTaskGetTickCount()); }
+
+// Above the radio's priority, so that the zero thrust of a closing link is ignored. The emergency
+// stop does not go through the commander, and still works.
+static void obey(const GarkfSetpoint *wanted) {
+    static setpoint_t setpoint;
+    if (wanted->order == GARKF_ORDER_NONE) {
+        return;
+    }
+    memset(&setpoint, 0, sizeof setpoint);  // all modes disabled, which is motors off
+    if (wanted->order == GARKF_ORDER_VELOCITY) {
+        setpoint.mode.x = setpoint.mode.y = setpoint.mode.z = setpoint.mode.yaw = modeVelocity;
+        setpoint.velocity.x = wanted->velocity[0];
+        setpoint.velocity.y = wanted->velocity[1];
+        setpoint.velocity.z = wanted->velocity[2];
+    }
+    commanderSetSetpoint(&setpoint, COMMANDER_PRIORITY_EXTRX);
+    if (wanted->order == GARKF_ORDER_MOTORS_OFF) {
+        commanderRelaxPriority();
+    }
+}
+
+void appMain(void) {
+    static const char *const NAMES[2][3] = {{"x", "y", "z"}, {"vx", "vy", "vz"}};
+    logVarId_t position[3], velocity[3];
+    for (int axis = 0; axis < 3; axis++) {
+        position[axis] = logGetVarId("stateEstimate", NAMES[0][axis]);
+        velocity[axis] = logGetVarId("stateEstimate", NAMES[1][axis]);
+    }
+    peer_queue = STATIC_MEM_QUEUE_CREATE(peer_queue);
+    p2pRegisterCB(on_peer_packet);
+
+    for (uint32_t sleep_ms = 1;;) {
+        // Sleeping on the app channel lets a `Clock` be read as soon as it arrives.
+        uint8_t frame[APPCHANNEL_MTU];
+        size_t size = appchannelReceiveDataPacket(frame, sizeof frame, (int)sleep_ms);
+        if (size > 0) {
+            garkf_pilot_from_ground(&pilot, now_ms(), frame, size, &GROUND);
+        }
+        ground_overflows += appchannelHasOverflowOccurred();
+        P2PPacket packet;
+        while (xQueueReceive(peer_queue, &packet, 0) == pdTRUE) {
+            size = packet.size < sizeof packet.data ? packet.size : sizeof packet.data;
+            garkf_pilot_from_peer(&pilot, packet.data, size);
+        }
+
+        GarkfReadings own = {.flying = supervisorIsFlying()};
+        for (int axis = 0; axis < 3; axis++) {
+            own.position[axis] = logGetFloat(position[axis]);
+            own.velocity[axis] = logGetFloat(velocity[axis]);
+        }
+        GarkfSetpoint setpoint = garkf_pilot_update(&pilot, now_ms(), &own, &GROUND, &PEERS);
+        obey(&setpoint);
+        sleep_ms = setpoint.sleep_ms;
+    }
+}
+
+LOG_GROUP_START(garkf)
+LOG_ADD(LOG_UINT8, engaged, &pilot.engaged)
+LOG_ADD(LOG_UINT8, mode, &pilot.acting)
+LOG_ADD(LOG_UINT32, tick, &pilot.time.tick)
+LOG_ADD(LOG_UINT16, silence, &pilot.silence_ms)
+LOG_ADD(LOG_UINT32, failsafes, &pilot.failsafes)
+LOG_ADD(LOG_FLOAT, commandX, &pilot.node.state.command[0])
+LOG_ADD(LOG_FLOAT, commandY, &pilot.node.state.command[1])
+LOG_ADD(LOG_FLOAT, commandZ, &pilot.node.state.command[2])
+LOG_ADD(LOG_UINT32, badFrames, &pilot.node.bad_frames)
+LOG_ADD(LOG_UINT32, peerOverflows, &peer_overflows)
+LOG_ADD(LOG_UINT32, groundOverflows, &ground_overflows)
+LOG_GROUP_STOP(garkf)

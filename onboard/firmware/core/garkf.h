@@ -1,0 +1,132 @@
+// One agent of a garkf swarm, in portable C99. It has no heap, no global and no lock: the caller
+// owns each struct, starts it as all zeros, and uses it from one thread. Fields are there to be
+// looked at, not changed. Units are SI, in the world frame, z up.
+#ifndef GARKF_H
+#define GARKF_H
+
+#include "generated/codec.h"
+#include "generated/kernels.h"
+
+// Where frames go. `send` must copy the frame, and must not call back into garkf.
+typedef struct {
+    void (*send)(void *context, const uint8_t *frame, size_t size);
+    void *context;
+} GarkfPort;
+
+// ---- The node: an agent whose ticks and readings come in frames, as on a bench ----
+
+// A long message, as its chunks come in.
+typedef struct {
+    uint32_t received;  // a bit per chunk
+    uint16_t size;      // known once the last chunk is in
+    uint8_t transfer;
+    uint8_t count;
+    uint8_t bytes[GARKF_LONGEST_MESSAGE];
+} GarkfAssembler;
+
+typedef struct {
+    GarkfState state;
+    GarkfConfig config;  // its id is 0 until it is configured
+    GarkfScales scales;
+    GarkfPlan plan;
+    GarkfBeacon beacon;  // the one being read or written
+    uint32_t tick;
+    uint32_t fingerprint;  // of the configuration's bytes
+    uint32_t injected_drops;
+    uint8_t mode;   // an Action
+    bool stepping;  // between sense and act
+    // A new configuration clears all the above, and keeps these:
+    uint32_t bad_frames;
+    GarkfAssembler assembler;
+} GarkfNode;
+
+// Takes any bytes, and answers as `sim_backend.node.PythonNode` does.
+void garkf_node_receive(GarkfNode *node, const uint8_t *frame, size_t size, const GarkfPort *reply);
+
+// ---- The pilot: a node that keeps its own time and flies a drone ----
+
+#define GARKF_MAX_LEADERS 8
+
+typedef struct {
+    GarkfVector position;  // m
+    GarkfVector velocity;  // m/s
+    bool flying;           // the autopilot's own opinion
+} GarkfReadings;
+
+typedef enum {
+    GARKF_ORDER_NONE,        // carry on as before
+    GARKF_ORDER_VELOCITY,    // fly this velocity, whatever anyone else asks
+    GARKF_ORDER_MOTORS_OFF,  // and give control back
+} GarkfOrder;
+
+typedef struct {
+    GarkfOrder order;
+    GarkfVector velocity;  // m/s; finite, and within the configured speed
+    uint32_t sleep_ms;     // call again this soon
+} GarkfSetpoint;
+
+// The station's tick, kept on the drone's own clock.
+typedef struct {
+    uint32_t tick;
+    int32_t phase_us;   // since the tick began
+    uint32_t last_ms;   // the drone's clock at the last call
+    uint32_t jumps;     // times that either clock leapt
+    bool synchronised;
+} GarkfTime;
+
+typedef struct {
+    GarkfNode node;
+    GarkfTime time;
+    GarkfReadings own;  // the last sound ones
+    // From `Autonomy`:
+    float floor, altitude, parking, vertical_speed;
+    uint16_t hold_after_ms, land_after_ms, telemetry_period;
+    uint8_t broadcast_ms, jitter_ms;
+    uint8_t leaders[GARKF_MAX_LEADERS];
+
+    bool cleared;       // `Autonomy` has come, and the flight that it allows has not ended
+    bool engaged;       // it is the one steering
+    bool must_stop;     // the motors are to be cut at the next update
+    uint8_t acting;     // the Action being flown: `node.mode`, unless a failsafe holds
+    uint16_t silence_ms;    // since the station was heard
+    uint16_t blindness_ms;  // since the last sound readings
+    uint16_t landing_ticks;  // left until it counts as down, whatever its height reads
+    uint32_t failsafes;      // times that it held or landed unasked
+    GarkfVector spot;        // where it holds, m
+
+    // What the station last said of the leaders:
+    uint32_t shape_tick, target_tick;
+    GarkfWords shape[GARKF_MAX_DIM * GARKF_MAX_DIM + GARKF_MAX_DIM];
+    GarkfWords target[2 * GARKF_MAX_DIM];  // its own position and velocity, if it leads
+    bool has_shape, has_target;
+
+    uint8_t beacon_size;  // 0 unless `beacon` is waiting for its turn
+    uint8_t beacon[GARKF_PEER_FRAME];
+} GarkfPilot;
+
+// `now_ms` is any millisecond clock. It may start anywhere, and wrap.
+void garkf_pilot_from_ground(GarkfPilot *pilot, uint32_t now_ms, const uint8_t *frame, size_t size,
+        const GarkfPort *ground);
+void garkf_pilot_from_peer(GarkfPilot *pilot, const uint8_t *frame, size_t size);
+GarkfSetpoint garkf_pilot_update(GarkfPilot *pilot, uint32_t now_ms, const GarkfReadings *own,
+        const GarkfPort *ground, const GarkfPort *peers);
+
+// ---- The far end of a serial line: serves one node to a station ----
+
+#define GARKF_SERIAL_PAYLOAD 500  // bytes
+#define GARKF_SERIAL_STUFFED (GARKF_SERIAL_PAYLOAD + 6)
+
+typedef struct {
+    GarkfNode node;
+    uint32_t corrupt;  // frames thrown away, and replies that found no room
+    uint16_t request_size;
+    uint16_t answer_size;  // 0 until an agent is opened
+    uint8_t request[GARKF_SERIAL_STUFFED];
+    uint8_t answer[GARKF_SERIAL_PAYLOAD + 4];  // the last one, with room for its checksum
+} GarkfSerial;
+
+// Takes the line's bytes in pieces of any size. `line` is given pieces too.
+void garkf_serial_receive(
+        GarkfSerial *serial, const uint8_t *bytes, size_t count, const GarkfPort *line);
+
+#endif

@@ -1,0 +1,82 @@
+// Generated from protocol/drops.py by `garkf firmware --refresh`. Do not edit.
+#ifndef GARKF_GENERATED_DROPS_H
+#define GARKF_GENERATED_DROPS_H
+
+// The drop rule: whether a receiver discards a beacon, as a pure function of its fault plan, the
+// sender and the tick. One plan therefore injects the same losses in every backend.
+//
+// Each directed link cuts time into blocks, at a phase of its own, and each block is up with the
+// link's availability a. Blocks of a · b ticks give outages of b ticks on average, at a constant cost
+// and with no state. Blocks of one tick are independent loss.
+
+#include "../prelude.h"
+#include "messages.h"
+#include "subset.h"
+
+#define GARKF_GOLDEN 0x9E3779B9u  // 2³² over the golden ratio: spreads consecutive numbers apart
+
+// From `start` until before `end`, these senders reach the receiver with this loss.
+typedef struct {
+    int32_t first_sender;
+    int32_t last_sender;
+    uint32_t start;
+    uint32_t end;
+    uint32_t threshold;
+    uint32_t block;
+} GarkfRule;
+
+// One receiver's faults. `threshold` and `block` hold where no rule does.
+typedef struct {
+    uint32_t seed;
+    int32_t receiver;
+    uint32_t threshold;
+    uint32_t block;
+    int32_t rule_count;  // slots from here on were never written
+    GarkfRule rules[GARKF_MAX_RULES];
+} GarkfPlan;
+
+// MurmurHash3's finaliser.
+GARKF_INLINE uint32_t garkf_scramble(uint32_t value) {
+    value = (value ^ (value >> 16u)) * 0x85EBCA6Bu;
+    value = (value ^ (value >> 13u)) * 0xC2B2AE35u;
+    return value ^ (value >> 16u);
+}
+
+// `tick` is the receiver's. A cut always holds; otherwise the rule that began last does.
+static inline bool garkf_is_dropped(const GarkfPlan *plan, int32_t sender, uint32_t tick) {
+    uint32_t threshold = plan->threshold;
+    uint32_t block = plan->block;
+    bool ruled = false;
+    uint32_t latest = 0u;
+    for (int32_t slot = 0; slot < plan->rule_count; slot++) {
+        const GarkfRule *rule = &plan->rules[slot];
+        if (sender < rule->first_sender || sender > rule->last_sender) {
+            continue;
+        }
+        if (tick < rule->start || tick >= rule->end) {
+            continue;
+        }
+        if (rule->threshold == 0) {
+            return true;
+        }
+        // Between rules that began together the harsher holds, whatever their slots.
+        bool harsher = rule->threshold < threshold ||
+                (rule->threshold == threshold && rule->block > block);
+        if (!ruled || rule->start > latest || (rule->start == latest && harsher)) {
+            ruled = true;
+            latest = rule->start;
+            threshold = rule->threshold;
+            block = rule->block;
+        }
+    }
+
+    uint32_t link = ((uint32_t)sender << 16u) | (uint32_t)plan->receiver;
+    uint32_t key = garkf_scramble(plan->seed + link * GARKF_GOLDEN);
+    uint32_t number = tick;
+    if (block > GARKF_BLOCK_UNIT) {
+        number = (number * (uint32_t)GARKF_BLOCK_UNIT + key % block) / block;
+    }
+    return (garkf_scramble(key ^ (number * GARKF_GOLDEN)) >> 16u) >= threshold;
+}
+
+#endif

@@ -1,0 +1,72 @@
+// Generated from the message table and the records by `garkf firmware --refresh`. Do not edit.
+#ifndef GARKF_GENERATED_FILLINGS_H
+#define GARKF_GENERATED_FILLINGS_H
+
+#include "codec.h"
+#include "kernels.h"
+
+static inline void garkf_fill_config(GarkfConfig *config,
+        const GarkfConfigurationMessage *message) {
+    config->id = message->id;
+    config->dimension = message->dimension;
+    config->estimator = message->estimator;
+    config->constraint = message->constraint;
+    config->law = message->law;
+    config->leader = message->leader;
+    config->positioning = message->positioning;
+    config->avoidance = message->avoidance;
+    config->dt = message->dt;
+    garkf_load(config->offset, message->offset.data, sizeof config->offset);
+    garkf_load(config->noise_axes, message->noise_axes.data, sizeof config->noise_axes);
+    garkf_load(config->noise_variances, message->noise_variances.data,
+            sizeof config->noise_variances);
+    config->process_noise = message->process_noise;
+    config->odometry_noise = message->odometry_noise;
+    config->consensus_step = message->consensus_step;
+    config->consensus_gain = message->consensus_gain;
+    config->gain = message->gain;
+    config->integral_gain = message->integral_gain;
+    config->relaxation = message->relaxation;
+    config->lag = message->lag;
+    config->lag_share = message->lag_share;
+    config->travel_share = message->travel_share;
+    config->max_speed = message->max_speed;
+    config->max_acceleration = message->max_acceleration;
+    config->safety_radius = message->safety_radius;
+    config->downwash = message->downwash;
+}
+
+static inline void garkf_fill_scales(GarkfScales *scales,
+        const GarkfConfigurationMessage *message) {
+    scales->dimension = message->dimension;
+    scales->estimator = message->estimator;
+    scales->position_step = message->position_step;
+    scales->velocity_step = message->velocity_step;
+    scales->theta_step = message->theta_step;
+}
+
+static inline void garkf_fill_plan(GarkfPlan *plan, const GarkfConfigurationMessage *message) {
+    plan->seed = message->seed;
+    plan->threshold = message->threshold;
+    plan->block = message->block;
+}
+
+static inline void garkf_fill_rule(GarkfRule *rule, const GarkfFaultCommandMessage *message) {
+    rule->first_sender = message->first_sender;
+    rule->last_sender = message->last_sender;
+    rule->start = message->start;
+    rule->end = message->end;
+    rule->threshold = message->threshold;
+    rule->block = message->block;
+}
+
+static inline void garkf_fill_reference(GarkfReference *reference,
+        const GarkfLeadMessage *message) {
+    garkf_load(reference->theta, message->theta.data, sizeof reference->theta);
+    garkf_load(reference->drift, message->drift.data, sizeof reference->drift);
+    garkf_load(reference->position, message->position.data, sizeof reference->position);
+    garkf_load(reference->velocity, message->velocity.data, sizeof reference->velocity);
+    garkf_load(reference->acceleration, message->acceleration.data, sizeof reference->acceleration);
+}
+
+#endif

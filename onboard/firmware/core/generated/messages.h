@@ -1,0 +1,42 @@
+// Generated from protocol/messages.py by `garkf firmware --refresh`. Do not edit.
+#ifndef GARKF_GENERATED_MESSAGES_H
+#define GARKF_GENERATED_MESSAGES_H
+
+// The message table. On the wire a message is a msgpack array: its type, then its fields in order.
+//
+// Type numbers and fields are fixed for a `VERSION`; a new message takes a new number. Positions
+// and velocities are in the world frame, z up. A tick is a count of control periods since the
+// station started the run.
+
+#include "../prelude.h"
+
+#define GARKF_VERSION 1
+#define GARKF_PEER_FRAME 57  // bytes; 60 fit, but occasionally trip a Crazyflie's watchdog
+#define GARKF_GROUND_FRAME 30  // bytes in a CRTP packet
+#define GARKF_CHUNK_DATA 23  // bytes; the rest of a ground frame is the chunk's header
+#define GARKF_LONGEST_MESSAGE 512  // bytes
+#define GARKF_MAX_ID 255  // the last byte of a Crazyflie's address
+#define GARKF_MAX_RULES 24  // that one receiver holds at a time
+#define GARKF_BEACON_WORDS 24
+#define GARKF_ALWAYS 65536  // the threshold of a link that never drops
+#define GARKF_BLOCK_UNIT 256  // block lengths are in 1/256 of a tick
+#define GARKF_NEVER 4294967295u  // the end of a rule that has none
+
+// What a `FlightCommand` asks for.
+enum {
+    GARKF_ACTION_HOLD = 0,  // hover where it is
+    GARKF_ACTION_FORMATION = 1,  // estimate and steer
+    GARKF_ACTION_LAND = 2,
+    GARKF_ACTION_STOP = 3,  // motors off
+    GARKF_ACTION_DEPART = 4,  // leave the formation and fall silent; FORMATION rejoins
+};
+
+enum {
+    GARKF_RESULT_ACCEPTED = 0,
+    GARKF_RESULT_WRONG_VERSION = 1,
+    GARKF_RESULT_INVALID = 2,  // the fields contradict each other
+    GARKF_RESULT_NOT_CONFIGURED = 3,
+    GARKF_RESULT_REFUSED = 4,  // not in the agent's present mode
+};
+
+#endif

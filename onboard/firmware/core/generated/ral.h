@@ -1,0 +1,166 @@
+// Generated from onboard/ral.py by `garkf firmware --refresh`. Do not edit.
+#ifndef GARKF_GENERATED_RAL_H
+#define GARKF_GENERATED_RAL_H
+
+// Relative affine localisation: Θ from this tick's measurements, Y = Θ H + V.
+//
+// The columns of H are the offsets p_ij of the neighbours heard, and those of Y their measured
+// displacements. `state.gram` holds H Hᵀ and `state.moment` holds Y Hᵀ. Each solver writes `fit` and
+// `leverage` only when its solution is unique, so the last ones are held otherwise.
+
+#include "../prelude.h"
+#include "linalg.h"
+#include "records.h"
+#include "subset.h"
+
+// Offsets count as collinear or coplanar below this ratio; float32 rounding sits near 1e-7.
+#define GARKF_LEAST_SPREAD 0.0001f
+
+// Θ = Y Hᵀ (H Hᵀ)⁻¹.
+static inline bool garkf_fit_general(GarkfState *state, int32_t dim) {
+    GarkfGeometry *geometry = &state->geometry;
+    if (!garkf_invert_gram(geometry->leverage, state->gram, GARKF_LEAST_SPREAD, dim)) {
+        return false;
+    }
+    for (int32_t row = 0; row < dim; row++) {
+        GARKF_EACH_AXIS(column, dim) {
+            float total = 0.0f;
+            GARKF_EACH_AXIS(inner, dim) {
+                total += state->moment[row][inner] * geometry->leverage[inner][column];
+            }
+            geometry->fit[row][column] = total;
+        }
+    }
+    return true;
+}
+
+// A diagonal Θ: one least-squares problem per axis, which needs an offset along that axis.
+static inline bool garkf_fit_scaling(GarkfState *state, int32_t dim) {
+    float least = GARKF_LEAST_SPREAD * garkf_trace(state->gram, dim) + GARKF_TINY;
+    GARKF_EACH_AXIS(axis, dim) {
+        if (!(state->gram[axis][axis] > least)) {
+            return false;
+        }
+    }
+    GARKF_EACH_AXIS(axis, dim) {
+        state->geometry.leverage[axis][axis] = 1.0f / state->gram[axis][axis];
+        state->geometry.fit[axis][axis] = state->moment[axis][axis] / state->gram[axis][axis];
+    }
+    return true;
+}
+
+// Turns U Σ into U. Its last column is built from the others, so U is never a reflection.
+static inline bool garkf_complete_rotation(GarkfMatrix columns, int32_t dim) {
+    float least = GARKF_LEAST_SPREAD * garkf_column_length(columns, 0, dim) + GARKF_TINY;
+    for (int32_t column = 0; column < dim - 1; column++) {
+        float length = garkf_column_length(columns, column, dim);
+        if (!(length > least)) {
+            return false;
+        }
+        least = GARKF_LEAST_SPREAD * length;
+        GARKF_EACH_AXIS(row, dim) {
+            columns[row][column] /= length;
+        }
+    }
+    if (dim == 2) {
+        columns[0][1] = -columns[1][0];
+        columns[1][1] = columns[0][0];
+    } else {
+        columns[0][2] = columns[1][0] * columns[2][1] - columns[2][0] * columns[1][1];
+        columns[1][2] = columns[2][0] * columns[0][1] - columns[0][0] * columns[2][1];
+        columns[2][2] = columns[0][0] * columns[1][1] - columns[1][0] * columns[0][1];
+    }
+    return true;
+}
+
+// The mean ratio of the singular values of Y to the non-zero ones of H.
+//
+// `state.gram` must already be decomposed. Overwrites `moment` and `spare`.
+static inline float garkf_similarity_scale(const GarkfConfig *config, GarkfState *state,
+        int32_t dim) {
+    garkf_set_diagonal(state->moment, 0.0f);
+    for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
+        const GarkfEdge *edge = &state->edges[slot];
+        if (edge->heard) {
+            garkf_add_outer(state->moment, edge->displacement, edge->displacement, dim);
+        }
+    }
+    garkf_decompose(state->moment, state->spare, dim);
+    float least = GARKF_LEAST_SPREAD * garkf_column_length(state->gram, 0, dim);
+    float total = 0.0f;
+    int32_t rank = 0;
+    GARKF_EACH_AXIS(axis, dim) {
+        float spread = garkf_column_length(state->gram, axis, dim);
+        if (spread > least) {
+            total += sqrtf(garkf_column_length(state->moment, axis, dim) / spread);
+            rank += 1;
+        }
+    }
+    return total / (float)rank;
+}
+
+// Procrustes: Θ = s U Vᵀ from Y Hᵀ = U Σ Vᵀ, where s is 1 unless it is a similarity.
+static inline bool garkf_fit_rotation(const GarkfConfig *config, GarkfState *state, int32_t dim) {
+    GarkfGeometry *geometry = &state->geometry;
+    garkf_decompose(state->gram, state->spare, dim);
+    // The two least eigenvalues of H Hᵀ add up to the information on the worst-seen rotation.
+    float information = garkf_column_length(state->gram, dim - 2, dim) +
+            garkf_column_length(state->gram, dim - 1, dim);
+    if (!(information > GARKF_LEAST_SPREAD * garkf_column_length(state->gram, 0, dim) +
+            GARKF_TINY)) {
+        return false;
+    }
+    garkf_decompose(state->moment, state->spare, dim);
+    if (!garkf_complete_rotation(state->moment, dim)) {
+        return false;
+    }
+    for (int32_t row = 0; row < dim; row++) {
+        GARKF_EACH_AXIS(column, dim) {
+            float total = 0.0f;
+            GARKF_EACH_AXIS(inner, dim) {
+                total += state->moment[row][inner] * state->spare[column][inner];
+            }
+            geometry->fit[row][column] = total;
+        }
+    }
+    if (config->constraint == GARKF_CONSTRAINT_SIMILARITY) {
+        float scale = garkf_similarity_scale(config, state, dim);
+        GARKF_EACH_AXIS(row, dim) {
+            GARKF_EACH_AXIS(column, dim) {
+                geometry->fit[row][column] *= scale;
+            }
+        }
+    }
+    garkf_set_diagonal(geometry->leverage, 1.0f / information);
+    return true;
+}
+
+// Updates `geometry.fit`, `leverage` and `feasible` from the edges heard.
+static inline void garkf_localise(const GarkfConfig *config, GarkfState *state) {
+    int32_t dim = garkf_dimension(config);
+    garkf_set_diagonal(state->gram, 0.0f);
+    garkf_set_diagonal(state->moment, 0.0f);
+    for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
+        const GarkfEdge *edge = &state->edges[slot];
+        if (edge->heard) {
+            const float *offset = config->neighbours[slot].offset;
+            garkf_add_outer(state->gram, offset, offset, dim);
+            garkf_add_outer(state->moment, edge->displacement, offset, dim);
+        }
+    }
+
+    bool feasible = true;  // under translation alone, `fit` stays the identity it started as
+    if (config->constraint == GARKF_CONSTRAINT_GENERAL) {
+        feasible = garkf_fit_general(state, dim);
+    } else if (config->constraint == GARKF_CONSTRAINT_SCALING) {
+        feasible = garkf_fit_scaling(state, dim);
+    } else if (config->constraint != GARKF_CONSTRAINT_TRANSLATION) {
+        feasible = garkf_fit_rotation(config, state, dim);
+    }
+    state->geometry.feasible = feasible;
+    if (!feasible) {
+        state->counters.infeasible_fits += 1;
+    }
+}
+
+#endif

@@ -1,0 +1,60 @@
+// What the core's files share. None of it is for a port.
+#ifndef GARKF_INTERNAL_H
+#define GARKF_INTERNAL_H
+
+#include "garkf.h"
+
+#define GARKF_UNMEASURED ((const GarkfVector){0.0f})  // a drone has no relative sensor
+
+// agent.c: the one path to the estimator, whoever keeps the time.
+
+void garkf_agent_sense(
+        GarkfNode *node, uint32_t tick, const GarkfVector position, const GarkfVector velocity);
+void garkf_agent_lead(GarkfNode *node, const GarkfReference *reference);
+// These two apply the drop rule. False for what is no beacon of this configuration.
+bool garkf_agent_hear_frame(
+        GarkfNode *node, const uint8_t *frame, size_t size, const GarkfVector measured);
+bool garkf_agent_hear_words(GarkfNode *node, uint32_t sender, uint32_t tick,
+        const GarkfWords *words, size_t count, const GarkfVector measured);
+// These two write a peer frame and return its size, or 0 if there is nothing to say.
+size_t garkf_agent_act(GarkfNode *node, uint8_t *frame);
+size_t garkf_agent_announce(
+        GarkfNode *node, uint32_t tick, const GarkfReadings *own, uint8_t *frame);
+
+// commands.c: what a station may say to any node. False means a bad frame.
+
+// Replaces a chunk with the whole message if it completes one, and else with a null frame.
+bool garkf_assemble(GarkfAssembler *assembler, GarkfBin *frame);
+// FNV-1a. It spares keeping the last configuration just to know a repeat.
+uint32_t garkf_fingerprint(GarkfBin frame);
+// With `locked`, only a repeat of the present configuration is accepted.
+bool garkf_configure(GarkfNode *node, GarkfBin frame, bool locked, const GarkfPort *reply);
+bool garkf_write_rule(GarkfNode *node, GarkfBin frame, const GarkfPort *reply);
+void garkf_acknowledge(uint32_t sequence, uint32_t result, const GarkfPort *reply);
+// `extra` is two more counters, or null.
+void garkf_send_counts(const GarkfNode *node, const uint32_t *extra, const GarkfPort *reply);
+void garkf_send_telemetry(
+        const GarkfNode *node, uint32_t tick, uint32_t mode, bool stepped, const GarkfPort *reply);
+
+// clock.c
+
+// Returns the milliseconds that have passed.
+uint32_t garkf_time_advance(GarkfTime *time, uint32_t now_ms);
+// With `gently`, ticks never run backwards unless the station has plainly begun a new count.
+void garkf_time_discipline(
+        GarkfTime *time, const GarkfClockMessage *clock, int32_t period_us, bool gently);
+
+// leaders.c
+
+bool garkf_hear_shape(GarkfPilot *pilot, GarkfBin frame);
+bool garkf_hear_leaders(GarkfPilot *pilot, GarkfBin frame);
+void garkf_follow_target(GarkfPilot *pilot);
+
+// flight.c
+
+// Returns a Result.
+uint32_t garkf_flight_obey(GarkfPilot *pilot, uint32_t action);
+// One tick, with telemetry unless `ground` is null. False if the pilot is not steering.
+bool garkf_flight_step(GarkfPilot *pilot, GarkfVector velocity, const GarkfPort *ground);
+
+#endif

@@ -1,0 +1,118 @@
+// The externally clocked node: frames stand in for its sensors, its radio and its motors.
+#include <string.h>
+
+#include "generated/fillings.h"
+#include "internal.h"
+
+static bool sense(GarkfNode *node, GarkfBin frame) {
+    GarkfSenseMessage message;
+    if (!garkf_decode_sense(frame.data, frame.size, &message)) {
+        return false;
+    }
+    node->tick = message.tick;
+    node->stepping = false;
+    if (node->mode == GARKF_ACTION_FORMATION) {
+        GarkfVector position, velocity;
+        garkf_load(position, message.position.data, sizeof position);
+        garkf_load(velocity, message.velocity.data, sizeof velocity);
+        garkf_agent_sense(node, message.tick, position, velocity);
+    }
+    return true;
+}
+
+static bool lead(GarkfNode *node, GarkfBin frame) {
+    GarkfLeadMessage message;
+    if (!garkf_decode_lead(frame.data, frame.size, &message)) {
+        return false;
+    }
+    if (node->stepping && node->config.leader) {
+        GarkfReference reference;
+        garkf_fill_reference(&reference, &message);
+        garkf_agent_lead(node, &reference);
+    }
+    return true;
+}
+
+static bool hear(GarkfNode *node, GarkfBin frame) {
+    GarkfArrivalMessage message;
+    if (!garkf_decode_arrival(frame.data, frame.size, &message)) {
+        return false;
+    }
+    GarkfVector measured;
+    memcpy(measured, message.displacement.data, sizeof measured);
+    return !node->stepping ||
+            garkf_agent_hear_frame(node, message.frame.data, message.frame.size, measured);
+}
+
+static bool act(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
+    GarkfActMessage message;
+    if (!garkf_decode_act(frame.data, frame.size, &message)) {
+        return false;
+    }
+    uint8_t answer[GARKF_BEACON_SIZE];
+    bool stepped = node->stepping;
+    size_t size = stepped ? garkf_agent_act(node, answer) : 0;
+    if (size > 0) {
+        reply->send(reply->context, answer, size);
+    }
+    garkf_send_telemetry(node, node->tick, node->mode, stepped, reply);
+    static const GarkfVector HOVER = {0.0f};
+    const float *velocity = stepped ? node->state.command : HOVER;
+    GarkfCommandMessage command = {node->tick, {(const uint8_t *)velocity, sizeof(GarkfVector)}};
+    reply->send(reply->context, answer, garkf_encode_command(&command, answer));
+    return true;
+}
+
+static bool set_mode(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
+    GarkfFlightCommandMessage message;
+    if (!garkf_decode_flight_command(frame.data, frame.size, &message)) {
+        return false;
+    }
+    uint32_t result = GARKF_RESULT_NOT_CONFIGURED;
+    if (node->config.id != 0) {
+        node->mode = (uint8_t)message.action;
+        result = GARKF_RESULT_ACCEPTED;
+    }
+    garkf_acknowledge(message.sequence, result, reply);
+    return true;
+}
+
+static bool report_counts(const GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
+    GarkfCountsRequestMessage message;
+    if (!garkf_decode_counts_request(frame.data, frame.size, &message)) {
+        return false;
+    }
+    garkf_send_counts(node, NULL, reply);
+    return true;
+}
+
+static bool handle(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
+    uint32_t type = garkf_message_type(frame.data, frame.size);
+    if (type == GARKF_MESSAGE_CHUNK) {
+        if (!garkf_assemble(&node->assembler, &frame)) {
+            return false;
+        }
+        if (frame.data == NULL) {
+            return true;
+        }
+        type = garkf_message_type(frame.data, frame.size);
+    }
+    switch (type) {
+    case GARKF_MESSAGE_ARRIVAL: return hear(node, frame);
+    case GARKF_MESSAGE_SENSE: return sense(node, frame);
+    case GARKF_MESSAGE_LEAD: return lead(node, frame);
+    case GARKF_MESSAGE_ACT: return act(node, frame, reply);
+    case GARKF_MESSAGE_CONFIGURATION: return garkf_configure(node, frame, false, reply);
+    case GARKF_MESSAGE_FAULT_COMMAND: return garkf_write_rule(node, frame, reply);
+    case GARKF_MESSAGE_FLIGHT_COMMAND: return set_mode(node, frame, reply);
+    case GARKF_MESSAGE_COUNTS_REQUEST: return report_counts(node, frame, reply);
+    default: return false;
+    }
+}
+
+void garkf_node_receive(
+        GarkfNode *node, const uint8_t *frame, size_t size, const GarkfPort *reply) {
+    if (!handle(node, (GarkfBin){frame, size}, reply)) {
+        node->bad_frames++;
+    }
+}

@@ -1,0 +1,40 @@
+// What the generated C takes for granted.
+#ifndef GARKF_PRELUDE_H
+#define GARKF_PRELUDE_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "numbers in a bin are copied as they are, so the target must be little-endian"
+#endif
+#ifdef __FAST_MATH__
+#error "-ffast-math would remove the checks that keep a NaN from the motors"
+#endif
+
+#ifdef __GNUC__
+#define GARKF_INLINE static inline __attribute__((always_inline))
+#define GARKF_UNROLL _Pragma("GCC unroll 3")
+#else
+#define GARKF_INLINE static inline
+#define GARKF_UNROLL
+#endif
+
+// `for (axis = 0; axis < count; axis++)` for a count of 2 or 3, in a form that unrolls at -Os.
+#define GARKF_EACH_AXIS(axis, count) \
+    GARKF_UNROLL for (int32_t axis = 0; axis < 3; axis++) if (axis < 2 || (count) == 3)
+
+typedef float GarkfVector[3];
+typedef float GarkfMatrix[3][3];
+typedef int16_t GarkfWords;
+
+// Python's, which keep the first argument when the two do not compare. fminf and fmaxf do not.
+GARKF_INLINE float garkf_minf(float first, float second) { return second < first ? second : first; }
+GARKF_INLINE float garkf_maxf(float first, float second) { return second > first ? second : first; }
+GARKF_INLINE int32_t garkf_min(int32_t a, int32_t b) { return b < a ? b : a; }
+GARKF_INLINE int32_t garkf_max(int32_t a, int32_t b) { return b > a ? b : a; }
+GARKF_INLINE int32_t garkf_abs(int32_t value) { return value < 0 ? -value : value; }
+
+#endif

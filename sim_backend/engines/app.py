@@ -1,0 +1,92 @@
+"""The compiled pilot aboard a virtual Crazyflie. It does what `onboard/firmware/app` does."""
+
+import ctypes
+from enum import IntEnum
+from typing import Any
+
+from sim_backend.engines.host import host_library, new_struct
+from sim_backend.virtual import AppHost, Status
+
+EXTERNAL_PRIORITY = 3  # above the radio's, so the zero thrust of a closing link is ignored
+
+_Vector = ctypes.c_float * 3
+_Send = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)
+
+
+class Order(IntEnum):
+    NONE = 0
+    VELOCITY = 1
+    MOTORS_OFF = 2
+
+
+class Setpoint(ctypes.Structure):
+    _fields_ = (("order", ctypes.c_int), ("velocity", _Vector), ("sleep_ms", ctypes.c_uint32))
+
+
+class _Readings(ctypes.Structure):
+    _fields_ = (("position", _Vector), ("velocity", _Vector), ("flying", ctypes.c_bool))
+
+
+class Port(ctypes.Structure):
+    """A GarkfPort that adds to a list."""
+
+    _fields_ = (("send", _Send), ("context", ctypes.c_void_p))
+
+    def __init__(self, sent: list[bytes]) -> None:
+        super().__init__(_Send(lambda _, data, size: sent.append(ctypes.string_at(data, size))))
+
+
+class Pilot:
+    """A GarkfPilot. What it sends gathers in `to_ground` and `to_peers`."""
+
+    def __init__(self) -> None:
+        self.to_ground: list[bytes] = []
+        self.to_peers: list[bytes] = []
+        self._ground = ctypes.byref(Port(self.to_ground))
+        self._peers = ctypes.byref(Port(self.to_peers))
+        self._memory = new_struct("pilot")
+        self._library = host_library()
+        self._library.garkf_pilot_update.restype = Setpoint
+
+    def from_ground(self, now_ms: int, frame: bytes) -> None:
+        now, size = ctypes.c_uint32(now_ms), ctypes.c_size_t(len(frame))
+        self._library.garkf_pilot_from_ground(self._memory, now, frame, size, self._ground)
+
+    def from_peer(self, frame: bytes) -> None:
+        self._library.garkf_pilot_from_peer(self._memory, frame, ctypes.c_size_t(len(frame)))
+
+    def update(self, now_ms: int, position: Any, velocity: Any, flying: bool) -> Setpoint:
+        own = ctypes.byref(_Readings(position, velocity, flying))
+        setpoint: Setpoint = self._library.garkf_pilot_update(
+            self._memory, ctypes.c_uint32(now_ms), own, self._ground, self._peers
+        )
+        return setpoint
+
+
+class FirmwareApp:
+    def __init__(self) -> None:
+        self._pilot = Pilot()
+
+    def tick(self, host: AppHost) -> int:
+        pilot, now = self._pilot, host.clock_ms
+        while (frame := host.receive()) is not None:
+            pilot.from_ground(now, frame)
+        setpoint = pilot.update(now, host.position, host.velocity, Status.FLYING in host.status)
+        if setpoint.order == Order.VELOCITY:
+            host.set_velocity(tuple(setpoint.velocity), EXTERNAL_PRIORITY)
+        elif setpoint.order == Order.MOTORS_OFF:
+            host.stop_motors(EXTERNAL_PRIORITY)
+            host.release()
+        while pilot.to_ground:
+            host.send(pilot.to_ground.pop(0))
+        while pilot.to_peers:
+            host.broadcast(pilot.to_peers.pop(0))
+        return int(setpoint.sleep_ms)
+
+    def on_peer_packet(self, host: AppHost, data: bytes) -> None:
+        self._pilot.from_peer(data)
+
+
+def firmware_app(_drone: int) -> FirmwareApp:
+    """For `SwarmSetup.apps`. Every drone runs the same image, and is told its id by the station."""
+    return FirmwareApp()

@@ -1,0 +1,98 @@
+"""Compiles the C core, once for each version of the sources and the compiler."""
+
+import atexit
+import hashlib
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from onboard.firmware import CORE
+
+HERE = Path(__file__).parent
+# Without contraction every product is rounded as Numba rounds it, so the two agree bit for bit.
+FLAGS = ("-std=c99", "-ffp-contract=off", "-fno-math-errno", f"-I{CORE}")
+CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16", "-Os")
+BUILD_TIMEOUT = 300  # s
+
+
+class ToolError(RuntimeError):
+    """Something that an engine needs is missing or does not work."""
+
+    def __init__(self, problem: str, fix: str) -> None:
+        super().__init__(problem, fix)
+        self.problem, self.fix = problem, fix
+
+    def __str__(self) -> str:
+        return f"{self.problem}; {self.fix}"
+
+
+def core_sources() -> list[Path]:
+    return sorted(CORE.glob("*.c"))
+
+
+def host_compiler() -> str:
+    names = [os.environ["CC"]] if os.environ.get("CC") else ["cc", "gcc", "clang"]
+    if path := next(filter(None, map(shutil.which, names)), None):
+        return path
+    raise ToolError(f"no C compiler was found as {', '.join(names)}", "install one, or set CC")
+
+
+def arm_tool(name: str) -> str:
+    if path := shutil.which(f"arm-none-eabi-{name}"):
+        return path
+    fix = "install Arm's GNU toolchain (on Debian: gcc-arm-none-eabi, libnewlib-arm-none-eabi)"
+    raise ToolError(f"arm-none-eabi-{name} is not on PATH", fix)
+
+
+def run_tool(*command: str | Path) -> str:
+    """Returns what it printed."""
+    name = Path(command[0]).name
+    try:
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=BUILD_TIMEOUT
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise ToolError(f"{name} did not run: {error}", "check its installation") from None
+    if done.returncode != 0:
+        lines = done.stderr.splitlines() or [f"status {done.returncode}"]
+        first = next((line for line in lines if "error" in line), lines[0])
+        raise ToolError(f"{name} failed: {first}", "check its installation")
+    return done.stdout
+
+
+def build(name: str, compiler: str, arguments: Sequence[str | Path]) -> Path:
+    """Runs the compiler unless the cache has its output. Files must be given as Paths."""
+    inputs = [*sorted(CORE.rglob("*.h")), *(a for a in arguments if isinstance(a, Path))]
+    digest = hashlib.sha256(f"{compiler} {Path(compiler).stat().st_mtime} {arguments}".encode())
+    for path in inputs:
+        digest.update(path.read_bytes())
+    output = _cache_folder() / f"{digest.hexdigest()[:16]}-{name}"
+    if not output.exists():
+        # Another process may be building the same thing, so it appears whole or not at all.
+        with tempfile.TemporaryDirectory(dir=output.parent) as scratch:
+            run_tool(compiler, *FLAGS, *arguments, "-o", Path(scratch) / name)
+            (Path(scratch) / name).replace(output)
+    return output
+
+
+def build_library(name: str, sources: Sequence[Path]) -> Path:
+    return build(f"{name}.so", host_compiler(), ["-O2", "-shared", "-fPIC", *sources, "-lm"])
+
+
+@cache
+def _cache_folder() -> Path:
+    try:
+        chosen = Path(os.environ.get("XDG_CACHE_HOME", ""))
+        folder = (chosen if chosen.is_absolute() else Path.home() / ".cache") / "garkf"
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    except (OSError, RuntimeError):
+        pass  # no home to write to, so this process builds for itself
+    folder = Path(tempfile.mkdtemp(prefix="garkf-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder

@@ -1,0 +1,33 @@
+"""The C core in this computer's own machine code."""
+
+import ctypes
+from functools import cache
+
+from sim_backend.engines.build import build_library, core_sources
+from sim_backend.engines.harness import HARNESS, REPLIES_SIZE, HarnessedNode
+
+
+@cache
+def host_library() -> ctypes.CDLL:
+    library = ctypes.CDLL(str(build_library("core", [*core_sources(), HARNESS])))
+    pointer, size = ctypes.c_void_p, ctypes.c_size_t
+    library.harness_exchange.argtypes = [pointer, pointer, size, pointer]
+    library.harness_exchange.restype = size
+    return library
+
+
+def new_struct(name: str) -> "ctypes.Array[ctypes.c_uint32]":
+    """A zeroed GarkfNode for `node`, or GarkfPilot for `pilot`."""
+    size = ctypes.c_uint32.in_dll(host_library(), f"harness_{name}_size").value
+    return (ctypes.c_uint32 * (size // 4))()
+
+
+class HostNode(HarnessedNode):
+    def __init__(self) -> None:
+        self.memory = new_struct("node")
+        self._exchange = host_library().harness_exchange
+        self._replies = ctypes.create_string_buffer(REPLIES_SIZE)
+
+    def _call(self, frames: bytes) -> bytes:
+        size = self._exchange(self.memory, frames, len(frames), self._replies)
+        return ctypes.string_at(self._replies, size)
