@@ -8,7 +8,7 @@ from ground.formation.optimal import optimal_stress
 
 ROUGH = 0.05  # solver tolerance where weights are only ranked
 SHRINK = 0.85  # the largest degree falls by this factor between solves
-TIED = 1e-6  # relative; edges that a symmetry exchanges have weights this close
+TIED = 1e-2  # relative; edges that a symmetry exchanges are this close, even with rounded positions
 
 
 def complete_graph(size: int) -> Indices:

@@ -2,6 +2,7 @@
 
 Along each axis the followers' errors obey ė = −M e, and M is Ω_ff while every link works. An
 estimator decides what stands in for a lost edge: nothing, or under GA-RKF the offset Θ_i p_ij.
+That is the static law. The other two have more ways to fail, which `ground.check` adds.
 """
 
 from collections.abc import Iterable, Sequence
@@ -26,15 +27,14 @@ def stability_margin(
     *,
     departed: Iterable[int] = (),
     cut: Iterable[Sequence[int]] = (),
-    normalised: bool = False,
 ) -> float:
     """The least real part of M's eigenvalues: errors grow if it is negative, and stay if zero.
 
     `departed` holds ids and `cut` holds [sender, receiver] links. The margin has the scale of the
-    stress; `normalised` divides each row by Ω_ii, as the varying-velocity law does. The anchored
-    loop averages over the neighbours heard. With no follower left the margin is infinite.
+    stress, but the anchored loop averages over the neighbours heard. With no follower left the
+    margin is infinite.
     """
-    present, hears = _links(formation, estimator, departed, cut)
+    present, hears = surviving_links(formation, estimator, departed, cut)
     followers = [agent - 1 for agent in formation.followers if present[agent - 1]]
     if not followers:
         return float("inf")
@@ -43,11 +43,7 @@ def stability_margin(
             return 0.0
         loop = _laplacian(hears / np.maximum(hears.sum(axis=1, keepdims=True), 1))
     else:
-        loop = _laplacian(-formation.stress * hears)
-        if estimator == "ga-rkf":
-            loop += _geometric_terms(formation, hears)
-        if normalised:
-            loop[followers] /= formation.stress.diagonal()[followers, None]
+        loop = position_loop(formation, estimator, hears)
     least = float(np.linalg.eigvals(loop[np.ix_(followers, followers)]).real.min())
     return least if abs(least) > NEUTRAL * np.abs(loop).max() else 0.0
 
@@ -58,29 +54,31 @@ def survives(
     *,
     departed: Iterable[int] = (),
     cut: Iterable[Sequence[int]] = (),
-    normalised: bool = False,
 ) -> bool:
-    """Whether the remaining followers return to their targets.
+    """Whether the remaining followers return to their targets, under the static law.
 
     That takes a positive margin. Under "none" and "rkf" it also takes every follower keeping all
     its weighted edges, or losing a set that balances: otherwise the targets are no equilibrium,
     and a stable loop settles on the wrong shape.
     """
     departed, cut = tuple(departed), tuple(cut)
-    if (
-        stability_margin(formation, estimator, departed=departed, cut=cut, normalised=normalised)
-        <= 0
-    ):
+    if stability_margin(formation, estimator, departed=departed, cut=cut) <= 0:
         return False
     if estimator in ("ga-rkf", "anchored"):
         return True
-    present, hears = _links(formation, estimator, departed, cut)
+    present, hears = surviving_links(formation, estimator, departed, cut)
     forces = _laplacian(-formation.stress * hears) @ geometry.whiten(formation.positions)
     imbalance = np.abs(forces[present & ~_leading(formation)]).max(initial=0)
     return bool(imbalance < geometry.FLAT * formation.eigenvalues[-1])
 
 
-def _links(
+def position_loop(formation: Formation, estimator: str, hears: Mask) -> Floats:
+    """(N, N): Σ_j l_ij ẑ_ij as a linear map of the agents' errors. M is its followers' block."""
+    loop = _laplacian(-formation.stress * hears)
+    return loop + _geometric_terms(formation, hears) if estimator == "ga-rkf" else loop
+
+
+def surviving_links(
     formation: Formation, estimator: str, departed: Iterable[int], cut: Iterable[Sequence[int]]
 ) -> tuple[Mask, Mask]:
     """Who is present, and hears[i, j]: whether row i receives from row j."""

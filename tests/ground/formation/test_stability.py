@@ -51,8 +51,7 @@ def command(formation, heard, errors):
     return velocity
 
 
-@pytest.mark.parametrize("normalised", [False, True])
-def test_the_margin_agrees_with_the_iterated_equations(formation, normalised):
+def test_the_margin_agrees_with_the_iterated_equations(formation):
     cut = (next(j for j in formation.neighbours(5) if j != 7), 5)
     heard = {
         i - 1: [j - 1 for j in formation.neighbours(i) if j != 7 and (j, i) != cut]
@@ -61,9 +60,7 @@ def test_the_margin_agrees_with_the_iterated_equations(formation, normalised):
     }
     rows = [agent - 1 for agent in formation.followers if agent != 7]
     loop = -np.column_stack([command(formation, heard, np.eye(10)[row])[rows] for row in rows])
-    if normalised:
-        loop /= formation.stress.diagonal()[rows, None]
-    margin = stability_margin(formation, departed=[7], cut=[cut], normalised=normalised)
+    margin = stability_margin(formation, departed=[7], cut=[cut])
     assert margin == pytest.approx(np.linalg.eigvals(loop).real.min(), rel=1e-6)
 
 

@@ -1,0 +1,141 @@
+"""Runs every check on a scenario, and words the result."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from ground.check.loss import Loss, planned_loss, sample, single_cuts, single_departures
+from ground.check.outcome import Check, Checks, Status
+from ground.check.prediction import LinearLoop
+from ground.check.trial import Verdict, judge, tolerance, try_loss
+from ground.formation import verify
+from ground.preflight import check_plan
+from ground.scenario import Scenario
+from ground.simulation.run import run_scenario
+from ground.simulation.threads import in_parallel
+
+SIMULATION_TICK = 0.02  # s; one dongle cannot serve even a few drones much faster
+SLOW = 3  # time constants that should fit in the run
+MAX_PLAN_ROWS = 50_000_000  # ticks × agents; about half a minute
+MAX_EXAMINED_AGENTS = 400  # one prediction takes N³ operations, a second or two here
+# Up to this many agents: how many departures, and how many cuts, are examined.
+SAMPLES = {12: 200, 30: 30, 100: 12, MAX_EXAMINED_AGENTS: 4}
+NAMED = 16  # losses in one message
+
+
+def check_scenario(scenario: Scenario, uris: Sequence[str] | None = None) -> Checks:
+    """`uris` are those of a roster's drones, for the radio budget."""
+    loop = LinearLoop(scenario)
+    checks = [_rigidity(scenario), stability := _stability(scenario, loop)]
+    if scenario.events:
+        checks.append(_planned_faults(scenario, loop))
+
+    examined = []
+    for name, losses in (("departures", single_departures), ("cuts", single_cuts)):
+        check, verdicts = _single_losses(name, losses(scenario), scenario, loop, stability)
+        checks.append(check)
+        examined.append(verdicts)
+    return Checks(checks + _flight(scenario, uris), *examined)
+
+
+def _rigidity(scenario: Scenario) -> Check:
+    """A formation that is not rigid is refused as it loads, so this reports how firmly it holds."""
+    result = verify(scenario.formation)
+    message = (
+        f"{result.agents} agents and {result.edges} edges; the stress has rank {result.rank} and "
+        f"condition number {scenario.formation.condition_number:,.1f}."
+    )
+    return Check(
+        "rigidity", Status.PASSED if result.valid else Status.FAILED, message, result.as_dict()
+    )
+
+
+def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
+    rate = loop.intact_rate()
+    trial, limit = try_loss(scenario, Loss(), rate), tolerance(scenario.formation)
+    message = (
+        f"With no fault, errors should decay with a time constant of {1 / rate:,.1f} s. "
+        f"After {trial.duration:.0f} s of simulation the worst agent is {trial.error:.2g} m off."
+    )
+    status = Status.PASSED
+    if not trial.held:
+        status = Status.FAILED
+        message += (
+            f" That is beyond {limit:.2g} m, half the usual spacing. "
+            "Try another estimator, better links, more leaders or another control.gain."
+        )
+    elif SLOW / rate > scenario.spec.duration:
+        status = Status.WARNING
+        message += " That is slow for this run. Add leaders, or use the anchored estimator."
+    figures = {"rate": rate, "simulated_error": trial.error, "tolerance": limit}
+    return Check("stability", status, message, figures)
+
+
+def _planned_faults(scenario: Scenario, loop: LinearLoop) -> Check:
+    """The run as written, and what would come of its lasting faults if it went on."""
+    name, size = "planned faults", scenario.formation.size
+    if scenario.spec.ticks * size > MAX_PLAN_ROWS:
+        return Check(name, Status.WARNING, "Not checked, since the run is so long. Use garkf sim.")
+    result = run_scenario(scenario, 1, "native", arrays=False)
+    message = (
+        f"As written, the formation is {'lost' if result.diverged else 'held'}, "
+        f"with a mean error of {result.mean_error:.3g} m²."
+    )
+    failed, loss = result.diverged, planned_loss(scenario)
+    if loss != Loss() and size <= MAX_EXAMINED_AGENTS and not judge(scenario, loop, loss).survives:
+        failed = True
+        message += f" It does not survive losing {loss} for good."
+    return Check(name, Status.FAILED if failed else Status.PASSED, message, result.metrics())
+
+
+def _single_losses(
+    name: str, losses: list[Loss], scenario: Scenario, loop: LinearLoop, stability: Check
+) -> tuple[Check, list[Verdict]]:
+    size = scenario.formation.size
+    if stability.status == Status.FAILED or size > MAX_EXAMINED_AGENTS:
+        too_large = f"there are over {MAX_EXAMINED_AGENTS} agents"
+        reason = too_large if size > MAX_EXAMINED_AGENTS else "it does not hold even with none"
+        return Check(name, Status.WARNING, f"Not examined, since {reason}."), []
+    count = next(count for agents, count in SAMPLES.items() if size <= agents)
+    verdicts = in_parallel(partial(judge, scenario, loop), sample(losses, count))
+
+    fatal = [each for each in verdicts if not each.survives]
+    scope = (
+        f"all {len(losses)}" if count >= len(losses) else f"a sample of {count} in {len(losses):,}"
+    )
+    message = (
+        f"Of {scope}, {f'it does not survive {_list(fatal)}' if fatal else 'it survives each'}."
+    )
+    differing = [each for each in verdicts if not each.confirmed]
+    if short := [each for each in differing if not each.trial.long_enough]:
+        message += f" Too slow to confirm by simulation: {_list(short)}."
+    if opposed := [each for each in differing if each.trial.long_enough]:
+        message += f" Simulation and prediction disagree on {_list(opposed)}."
+    if not differing:
+        message += " Simulation confirms every prediction."
+    figures = {
+        "possible": len(losses),
+        "examined": len(verdicts),
+        "fatal": len(fatal),
+        "confirmed": len(verdicts) - len(differing),
+    }
+    return Check(name, Status.WARNING if fatal else Status.PASSED, message, figures), verdicts
+
+
+def _list(verdicts: list[Verdict]) -> str:
+    more = f" and {len(verdicts) - NAMED} more" if len(verdicts) > NAMED else ""
+    return ", ".join(str(each.loss) for each in verdicts[:NAMED]) + more
+
+
+def _flight(scenario: Scenario, uris: Sequence[str] | None) -> list[Check]:
+    """Ideal agents with no fence, at a rate that no radio carries, are meant for simulation.
+    They fail only if their targets collide."""
+    spec = scenario.spec
+    is_ideal = spec.vehicle.model == "integrator" and spec.safety.fence is None
+    simulated = uris is None and is_ideal and spec.dt < SIMULATION_TICK
+    checks = []
+    for finding in check_plan(scenario, uris):
+        status, message = Status.PASSED if finding.ok else Status.FAILED, finding.message
+        if simulated and not finding.ok and finding.name != "clearance":
+            status, message = Status.WARNING, f"If Crazyflies flew it: {message}"
+        checks.append(Check(finding.name, status, message, finding.figures))
+    return checks

@@ -1,0 +1,47 @@
+"""`garkf check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ground.cli import options, terminal
+
+
+def command(
+    scenario: options.ScenarioArgument,
+    estimator: options.Estimator = None,
+    availability: options.Availability = None,
+    settings: options.Settings = None,
+    roster: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The drones, for the radio budget.")
+    ] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on a warning too.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Say before a flight what will go wrong. Nothing is connected to."""
+    from ground.check import check_scenario
+    from ground.files import read_roster
+    from ground.scenario import load_scenario
+    from ground.simulation.run import with_shortcuts
+
+    overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, None)
+    loaded = load_scenario(scenario, overrides)
+    terminal.say_notes(loaded.notes)
+    uris = None
+    if roster is not None:
+        listed = read_roster(roster)
+        terminal.say_notes(listed.notes)
+        uris = [drone.uri for drone in listed.drones]
+    terminal.announce_compilation()
+
+    result, kind = check_scenario(loaded, uris), loaded.spec.estimator.kind
+    passed = result.passed(strict=strict)
+    if as_json:
+        heading = {"scenario": loaded.name, "estimator": kind, "ok": passed, "notes": loaded.notes}
+        terminal.print_json(heading | result.summary())
+    else:
+        rows = [(check.name, check.status, check.message) for check in result.checks]
+        terminal.print_table(("check", "result", f"{loaded.name}, under {kind}"), rows)
+    if not passed:
+        raise typer.Exit(1)

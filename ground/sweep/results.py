@@ -1,0 +1,113 @@
+"""A finished sweep: its tables and its plot."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ground.plotting import COLOURS, draw_band, drawing
+from ground.sweep.grid import Point, describe, label
+from ground.sweep.journal import Figures
+from ground.tidy import write_table
+
+RESULT_FILES = RUNS, SUMMARY, *PLOTS = ("runs.csv", "summary.csv", "sweep.png", "sweep.pdf")
+DASHES = ("-", "--", ":")
+MAX_LINES = len(COLOURS) * len(DASHES)
+LOGARITHMIC = 50  # the ratio of the largest value to the least, from which an axis is
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    points: list[Point]
+    seeds: range
+    figures: list[list[Figures]] = field(repr=False)  # by point, then by seed
+    resumed: int  # runs that an earlier call had finished
+
+    def runs(self) -> list[dict[str, Any]]:
+        """A row for each run, ready for `pandas.DataFrame`."""
+        return [
+            {**point, "seed": seed, **figures}
+            for point, by_seed in zip(self.points, self.figures, strict=True)
+            for seed, figures in zip(self.seeds, by_seed, strict=True)
+        ]
+
+    def summary(self) -> list[dict[str, Any]]:
+        """A row for each point."""
+        return [
+            point | _summarise(by_seed)
+            for point, by_seed in zip(self.points, self.figures, strict=True)
+        ]
+
+
+def _summarise(runs: list[Figures]) -> dict[str, Any]:
+    errors = [run["mean_error"] for run in runs]
+    return {
+        "runs": len(runs),
+        "mean_error": float(np.mean(errors)),
+        "mean_error_sigma": float(np.std(errors, ddof=1)) if len(runs) > 1 else 0.0,
+        "final_error": float(np.mean([run["final_error"] for run in runs])),
+        "min_separation": min(run["min_separation"] for run in runs),
+        "delivered_fraction": float(np.mean([run["delivered_fraction"] for run in runs])),
+        "diverged_runs": sum(run["diverged"] for run in runs),
+    }
+
+
+def write_results(folder: Path, result: SweepResult, title: str) -> None:
+    for name, rows in ((RUNS, result.runs()), (SUMMARY, result.summary())):
+        write_table(folder / name, ({key: _cell(x) for key, x in row.items()} for row in rows))
+    with drawing(*(folder / name for name in PLOTS), height=4.2) as figure:
+        _draw(figure, result, title)
+
+
+def _cell(value: Any) -> Any:
+    return label(value) if isinstance(value, list | dict) else value
+
+
+def _draw(figure: Any, result: SweepResult, title: str) -> None:
+    """The numeric key with the most values runs along x, and the others make the lines."""
+    values = {key: [point[key] for point in result.points] for key in result.points[0]}
+    numeric = {key: all(type(x) in (int, float) for x in values[key]) for key in values}
+    along = max(values, key=lambda k: (numeric[k], len(set(map(label, values[k])))), default="")
+    places = (
+        values[along] if numeric.get(along) else [_plain(label(x)) for x in values.get(along, [""])]
+    )
+    lines = defaultdict(list)
+    for place, point, row in zip(places, result.points, result.summary(), strict=True):
+        name = describe({key: value for key, value in point.items() if key != along})
+        lines[name].append(
+            (place, row["mean_error"], row["mean_error_sigma"], row["diverged_runs"])
+        )
+
+    axes = figure.add_subplot()
+    if all(point[1] > 0 for line in lines.values() for point in line):
+        axes.set_yscale("log")
+    if numeric.get(along) and 0 < LOGARITHMIC * min(places) <= max(places):
+        axes.set_xscale("log")
+    diverged: list[tuple[Any, float]] = []
+    for number, (name, line) in enumerate(list(lines.items())[:MAX_LINES]):
+        dash, colour = divmod(number, len(COLOURS))
+        look = {"color": COLOURS[colour], "label": _plain(name), "marker": "o"}
+        x, mean, sigma, lost = map(
+            np.array, zip(*(sorted(line) if numeric.get(along) else line), strict=True)
+        )
+        if numeric.get(along) and len(x) > 1:
+            draw_band(axes, x, mean, sigma, linestyle=DASHES[dash], **look)
+        else:
+            axes.errorbar(x, mean, sigma, linestyle="", capsize=3, **look)
+        diverged += zip(x[lost > 0], mean[lost > 0], strict=True)
+    if diverged:
+        axes.plot(*zip(*diverged, strict=True), "kx", markersize=7, label="some runs diverged")
+
+    title = f"{_plain(title)}: mean of {len(result.seeds)} runs, ±1σ"
+    if len(lines) > MAX_LINES:
+        title += f"; the first {MAX_LINES} of {len(lines)} lines"
+    axes.set(title=title, xlabel=along, ylabel="Mean tracking error δ (m²)")
+    if axes.get_legend_handles_labels()[0]:
+        figure.legend(loc="outside lower center", ncols=2)
+
+
+def _plain(text: str) -> str:
+    """So that Matplotlib does not read a user's text as mathematics."""
+    return text.replace("$", r"\$")
