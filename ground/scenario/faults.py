@@ -53,6 +53,16 @@ def check_fault(entry: FaultEntry, formation: Formation, key: str) -> None:
         raise InputError(f"has {len(entry.offset)} numbers", key=f"{key}.offset", fix=fix)
 
 
+def check_someone_stays(entries: Iterable[FaultEntry], formation: Formation, end: float) -> None:
+    """An empty formation has no error, which would read as a perfect run."""
+    spells = [entry for entry in entries if entry.kind == "depart" and entry.start < end]
+    for time in sorted({spell.start for spell in spells}):
+        away = (spell.agents or () for spell in spells if spell.start <= time < (spell.end or end))
+        if len(set().union(*away)) == formation.size:
+            problem = f"every agent has departed at {time:g} s"
+            raise InputError(problem, key="fault", fix="let at least one stay")
+
+
 def in_ticks(entry: FaultEntry, dt: float) -> Fault:
     """A fault lasts at least one tick."""
     start = min(round(entry.start / dt), NEVER - 1)

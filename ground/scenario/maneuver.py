@@ -10,6 +10,7 @@ from ground.scenario.spline import Array, Spline
 
 # Where each shear goes in the matrix.
 _SHEAR_CELLS = {2: ([0, 1], [1, 0]), 3: ([0, 0, 1], [1, 2, 2])}
+LATEST_TIME = 1e7  # s, as for every other time in a scenario
 
 
 def table_columns(dimension: int) -> list[str]:
@@ -58,6 +59,9 @@ def _timed_rows(rows: list[list[float]] | str, columns: list[str], key: str) -> 
     if not rows or any(len(row) != len(columns) for row in rows):
         raise InputError("needs full rows", key=key, fix=f"give each {', '.join(columns)}")
     table = np.array(rows, dtype=np.float64)
+    if (latest := np.abs(table[:, 0]).max()) > LATEST_TIME:
+        fix = "count seconds from the start of the run"
+        raise InputError(f"has a time of {latest:g} s", key=key, fix=fix)
     _check_order(table[:, 0], key, "row")
     if np.abs(table[:, 1:]).max() > MAX_DISTANCE:
         raise InputError(f"has a value beyond ±{MAX_DISTANCE:g}", key=key, fix="use metres")

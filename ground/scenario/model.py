@@ -13,12 +13,13 @@ from ground.errors import InputError
 from ground.events import Event
 from ground.files import read_toml
 from ground.formation import Formation, build_formation
-from ground.scenario.faults import as_event, check_fault
+from ground.scenario.faults import as_event, check_fault, check_someone_stays
 from ground.scenario.inline import inline_files
 from ground.scenario.maneuver import Maneuver, build_maneuver
 from ground.scenario.schema import FORMAT, MAX_TICKS, Spec
 from ground.scenario.validation import validate
 from onboard.settings import noise_covariance, stable_consensus_step
+from onboard.step import STALE_TIME
 
 BUNDLED = Path(__file__).parent / "bundled"
 
@@ -98,10 +99,10 @@ def blaming(file: Path | None) -> Iterator[None]:
 
 
 def _plain(value: Any) -> Any:
-    """Arrays, NumPy scalars, tuples and paths as TOML would give them."""
+    """Arrays, NumPy scalars, tuples, ranges and paths as TOML would give them."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range):
         return [_plain(item) for item in value]
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
@@ -121,7 +122,7 @@ def _override(keys: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, A
 
 
 def _step_into(holder: Any, part: str, dotted: str) -> str | int:
-    if isinstance(holder, dict):
+    if isinstance(holder, dict) and part and not part.isdecimal():
         return part
     if isinstance(holder, list) and part.isdecimal() and 1 <= int(part) <= len(holder):
         return int(part) - 1
@@ -158,6 +159,17 @@ def _check_times(spec: Spec) -> None:
     if spec.settle_time >= spec.duration:
         problem = f"{spec.settle_time:g} s leaves nothing of a {spec.duration:g} s run to average"
         raise InputError(problem, key="settle", fix="make it less than the duration")
+    for key, delay in _delays(spec):
+        if (round(delay / spec.dt) + 1) * spec.dt > STALE_TIME:
+            problem = f"in whole ticks it makes beacons over {STALE_TIME:g} s old, and so ignored"
+            raise InputError(problem, key=key, fix="shorten it or dt")
+
+
+def _delays(spec: Spec) -> Iterator[tuple[str, float]]:
+    yield "links.delay", spec.links.delay
+    for number, fault in enumerate(spec.fault, start=1):
+        if fault.delay is not None:
+            yield f"fault[{number}].delay", fault.delay
 
 
 def _check_against_formation(spec: Spec, formation: Formation) -> None:
@@ -177,15 +189,18 @@ def _check_against_formation(spec: Spec, formation: Formation) -> None:
             raise InputError("is not a box", key="safety.fence", fix=fix)
     for number, fault in enumerate(spec.fault, start=1):
         check_fault(fault, formation, f"fault[{number}]")
+    check_someone_stays(spec.fault, formation, spec.duration)
 
 
 def _adjustments(spec: Spec, formation: Formation) -> Iterator[str]:
     degree = int(np.bincount(formation.links[:, 1]).max())
     if (spec.estimator.consensus_step or 0) > (cap := stable_consensus_step(degree)):
         yield f"estimator.consensus_step is capped at {cap:.3g} for {degree} neighbours."
-    delay = round(spec.links.delay / spec.dt) * spec.dt
-    if abs(delay - spec.links.delay) > 1e-9:
-        yield f"links.delay is rounded to whole ticks: {delay:g} s."
+    for key, delay in _delays(spec):
+        if abs((rounded := round(delay / spec.dt) * spec.dt) - delay) > 1e-9:
+            yield f"{key} is rounded to whole ticks: {rounded:g} s."
+    if "time_constant" in spec.vehicle.model_fields_set and spec.vehicle.model != "lag":
+        yield 'vehicle.time_constant has no effect unless vehicle.model is "lag".'
     for number, fault in enumerate(spec.fault, start=1):
         if fault.start >= spec.duration:
             yield f"fault[{number}] starts at {fault.start:g} s, when the run is over."

@@ -1,6 +1,7 @@
 """Checks keys against the schema, and words the first mistake for the person who made it."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar, get_args
 
@@ -12,7 +13,7 @@ from ground.scenario.schema import Section
 Model = TypeVar("Model", bound=Section)
 
 _TYPE_FIXES = {
-    "float_type": "write a number, without quotes",
+    "float_type": "write a plain number such as 0.5, without quotes or a unit",
     "int_type": "write a whole number, without quotes or a decimal point",
     "bool_type": "write true or false",
     "list_type": "write a list in square brackets",
@@ -91,8 +92,12 @@ def _explain(model: type[Section], mistake: Any) -> InputError:
     if kind == "literal_error":
         return InputError(f"{given} is unknown", key=key, fix=f"use {mistake['ctx']['expected']}")
     if kind == "model_type":
-        return InputError(f"{given} is not a section", key=key, fix="put its keys under a heading")
+        name = ".".join(part for part in path if isinstance(part, str))
+        heading = f"[[{name}]]" if isinstance(path[-1], int) else f"[{name}]"
+        example = next(inner for inner in _all_keys(model) if inner.startswith(f"{name}."))
+        fix = f"write {heading}, and under it keys such as `{example.rpartition('.')[2]}`"
+        return InputError(f"{given} is not a section", key=key, fix=fix)
     if isinstance(mistake["input"], dict) and kind == "list_type":
         return InputError("there can be several", key=key, fix=f"write each heading as [[{key}]]")
-    fix = _TYPE_FIXES.get(kind) or mistake["msg"].replace("Input should", "it must")
+    fix = _TYPE_FIXES.get(kind) or re.sub("^(Input|List) should", "it must", mistake["msg"])
     return InputError(f"{given} is not allowed", key=key, fix=fix.replace(" after validation", ""))
