@@ -1,22 +1,30 @@
 """What the agents at the far end run on."""
 
 from collections.abc import Callable
-from contextlib import closing
 
 from ground.errors import InputError
 from ground.scenario import build_mission, load_scenario
 from sim_backend.lockstep import LockstepSimulation
 from sim_backend.node import Node, PythonNode
 
-ENGINES: dict[str, Callable[[], Node]] = {"native": PythonNode}
+ENGINES = ("native", "c", "cortex-m4")
 
 
 def ready_engine(engine: str) -> Callable[[], Node]:
-    """Takes a few steps first, since a compilation would outlast the station's deadline."""
+    """Compiles it now, since that would outlast the station's deadline. Raises InputError."""
     if engine not in ENGINES:
         raise InputError(f"{engine!r} is unknown", key="engine", fix=f"use {', '.join(ENGINES)}")
-    mission = build_mission(load_scenario("room", {"links.availability": 1.0}))
-    nodes = [ENGINES[engine]() for _ in range(mission.size)]
-    with closing(LockstepSimulation(mission, 0, nodes=nodes)) as simulation:
-        simulation.advance(2)
-    return ENGINES[engine]
+    if engine == "native":
+        # Numba compiles on first use, and by the second tick every agent has heard a beacon.
+        mission = build_mission(load_scenario("room", {"links.availability": 1.0}))
+        LockstepSimulation(mission, 0).advance(2)
+        return PythonNode
+
+    from sim_backend.engines import CortexNode, HostNode, ToolError
+
+    make_node = HostNode if engine == "c" else CortexNode
+    try:
+        make_node().close()
+    except ToolError as error:
+        raise InputError(error.problem, key=f"engine {engine}", fix=error.fix) from None
+    return make_node

@@ -9,8 +9,11 @@ from ground.bench.pseudo_terminal import POLL, PseudoTerminal
 from ground.errors import InputError
 from protocol import ProtocolError
 from protocol.serial import Deframer, Packet, frame, pack, unpack
+from protocol.serial.framing import MAX_STUFFED
 
 DEFAULT_BAUD = 115200
+DEFAULT_DEADLINE = 5.0  # s
+BITS_PER_BYTE = 10  # with the start and stop bits
 BAUD_RANGE = range(300, 12_000_001)
 
 _OPENING_FIXES = {
@@ -21,11 +24,18 @@ _OPENING_FIXES = {
 }
 
 
-def open_port(name: str, baud: int, write_deadline: float) -> serial.Serial:
-    """8 data bits, no parity, 1 stop bit and no flow control. Raises InputError."""
+def travel_time(baud: int) -> float:
+    """That of the longest frame, s."""
+    return (MAX_STUFFED + 2) * BITS_PER_BYTE / baud
+
+
+def open_port(name: str, baud: int, deadline: float) -> serial.Serial:
+    """8 data bits, no parity, 1 stop bit and no flow control. A write may take `deadline`, in s,
+    on top of the time for its bytes. Raises InputError."""
     if baud not in BAUD_RANGE:
         fix = f"use {BAUD_RANGE[0]:,} to {BAUD_RANGE[-1]:,}"
         raise InputError(f"{baud} is not possible", key="--baud", fix=fix)
+    write_deadline = deadline + travel_time(baud)
     try:
         return serial.Serial(name, baud, timeout=POLL, write_timeout=write_deadline, exclusive=True)
     except (OSError, ValueError) as error:

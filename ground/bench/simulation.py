@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ground.bench.port import DEFAULT_BAUD
+from ground.bench.port import DEFAULT_BAUD, DEFAULT_DEADLINE
 from ground.bench.station import Line, SerialNode
 from ground.errors import InputError
 from protocol.messages import MAX_ID
@@ -14,7 +14,6 @@ from sim_backend.lockstep import LockstepSimulation
 from sim_backend.mission import Mission
 from sim_backend.node import Node, PythonNode
 
-DEFAULT_DEADLINE = 5.0  # s
 LONGEST_DEADLINE = 600.0  # s
 
 

@@ -3,14 +3,13 @@
 import time
 from collections.abc import Sequence
 
-from ground.bench.port import PacketPort, open_port
+from ground.bench.port import PacketPort, open_port, travel_time
 from protocol import ProtocolError, decode
-from protocol.serial import MAX_PAYLOAD, SERIAL_VERSION, Kind, Packet, batches
+from protocol.serial import SERIAL_VERSION, Kind, Packet, batches
 from sim_backend.network import NodeError
 
 PATIENCE = 0.05  # s for a step and the USB adapter, before a request is first repeated
 LONGEST_PATIENCE = 0.4  # s; it doubles up to this, so that a slow board is not flooded
-BITS_PER_BYTE = 10  # with the start and stop bits
 
 
 class Line:
@@ -20,10 +19,10 @@ class Line:
     def __init__(self, name: str, baud: int, deadline: float) -> None:
         self.name = name
         self.retransmissions = 0
-        self._travel = 2 * MAX_PAYLOAD * BITS_PER_BYTE / baud  # s, there and back at most
+        self.port = PacketPort(open_port(name, baud, deadline))
+        self._travel = 2 * travel_time(baud)  # s, there and back at most
         self._deadline = deadline + self._travel
         self._sequence = 0
-        self.port = PacketPort(open_port(name, baud, self._deadline))
 
     def request(
         self, kind: Kind, agent: int, messages: tuple[bytes, ...] = ()
@@ -49,6 +48,7 @@ class Line:
         return answer.messages
 
     def _repeat(self, request: Packet) -> Packet | None:
+        awaited = (request.agent, request.sequence)
         give_up_at, patience = time.monotonic() + self._deadline, PATIENCE
         while True:
             self.port.send(request)
@@ -56,7 +56,7 @@ class Line:
             while True:
                 for packet in self.port.receive():
                     is_reply = packet.kind in (Kind.ANSWER, Kind.REFUSAL)  # and not an echo
-                    if is_reply and packet[1:3] == (request.agent, request.sequence):
+                    if is_reply and (packet.agent, packet.sequence) == awaited:
                         return packet
                 if time.monotonic() >= repeat_at:
                     break

@@ -6,8 +6,6 @@ import typer
 
 from ground.cli import options, terminal
 
-WRITE_DEADLINE = 30.0  # s; a whole frame at the slowest baud rate takes 17
-
 
 def command(
     port: Annotated[
@@ -15,7 +13,7 @@ def command(
         typer.Argument(help="A serial port. Without one, it makes a pseudo-terminal."),
     ] = None,
     baud: Annotated[int, typer.Option(help="The port's speed.")] = 115200,
-    engine: Annotated[str, typer.Option(help="What the agents run on.")] = "native",
+    engine: Annotated[str, typer.Option(help="native, c or cortex-m4.")] = "native",
     as_json: options.Json = False,
 ) -> None:
     """Serve agents at the far end of a serial line, for garkf sim --serial. Ctrl-C ends it."""
@@ -24,11 +22,11 @@ def command(
 
     from ground.bench.engines import ready_engine
     from ground.bench.far_end import FarEnd
-    from ground.bench.port import PacketPort, open_port
+    from ground.bench.port import DEFAULT_DEADLINE, PacketPort, open_port
     from ground.bench.pseudo_terminal import PseudoTerminal
 
     terminal.announce_compilation()
-    opened = PseudoTerminal() if port is None else open_port(port, baud, WRITE_DEADLINE)
+    opened = PseudoTerminal() if port is None else open_port(port, baud, DEFAULT_DEADLINE)
     with closing(PacketPort(opened)) as line, closing(FarEnd(ready_engine(engine))) as far_end:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
