@@ -14,12 +14,19 @@ from onboard.records import Config, Reference
 from protocol import drops, messages, quantisation
 
 GENERATED = CORE / "generated"
+# Those that run once or more per neighbour, by the Cortex-M4's instruction counts.
+HOT_KERNELS = frozenset(
+    """add_outer beacon_is_sound clear_vector column_dot copy_vector correct_axis dimension dissent
+    dot hear hear_drone hear_geometry measure_error noise_variance path_variance raise_barrier
+    rotate_columns row_dot say squared_norm ticks_between unpack_matrix unpack_vector
+    unseen_variance velocity_is_fresh""".split()
+)
 
 
 def generate() -> dict[str, str]:
     """What `GENERATED` should hold, by file name. Raises SubsetError."""
     kernels = [importlib.import_module(name) for name in _kernel_modules()]
-    files = translate([subset, messages, *kernels, quantisation, drops])
+    files = translate([subset, messages, *kernels, quantisation, drops], HOT_KERNELS)
     fillings = {
         "Config": (subset.dtype_of(Config), messages.Configuration),
         "Scales": (quantisation.SCALES, messages.Configuration),
@@ -27,7 +34,7 @@ def generate() -> dict[str, str]:
         "Rule": (drops.RULE, messages.FaultCommand),
         "Reference": (subset.dtype_of(Reference), messages.Lead),
     }
-    files["codec.h"] = translate_messages(messages.TABLE)
+    files["codec.h"] = translate_messages(messages.TABLE, (messages.Beacon, messages.Arrival))
     files["fillings.h"] = translate_fillings(fillings)
     return files
 

@@ -1,5 +1,7 @@
 // Lets Python hand a node a whole tick in one call. In both buffers each frame follows its size,
 // a little-endian uint16.
+#include <string.h>
+
 #include "garkf.h"
 
 const uint32_t harness_node_size = sizeof(GarkfNode);
@@ -9,7 +11,7 @@ static void append(void *context, const uint8_t *frame, size_t size) {
     uint8_t **end = context;
     (*end)[0] = (uint8_t)size;
     (*end)[1] = (uint8_t)(size >> 8);
-    garkf_load(*end + 2, frame, size);
+    memcpy(*end + 2, frame, size);
     *end += 2 + size;
 }
 

@@ -36,8 +36,12 @@ bool garkf_agent_hear_frame(
     if (!garkf_decode_beacon(frame, size, &message)) {
         return false;
     }
+#if GARKF_READS_IN_PLACE
+    const GarkfWords *words = (const GarkfWords *)message.words.data;
+#else
     GarkfWords words[GARKF_BEACON_WORDS];
-    garkf_load(words, message.words.data, message.words.size);
+    memcpy(words, message.words.data, message.words.size);
+#endif
     size_t count = message.words.size / sizeof *words;
     return garkf_agent_hear_words(node, message.sender, message.tick, words, count, measured);
 }

@@ -6,6 +6,18 @@
 
 #define LARGEST_INDICATOR 1e30f  // that `Telemetry` can carry
 
+// Bit by bit, since a table would take a kilobyte.
+uint32_t garkf_checksum(GarkfBin bytes) {
+    uint32_t crc = UINT32_MAX;
+    for (size_t at = 0; at < bytes.size; at++) {
+        crc ^= bytes.data[at];
+        for (int32_t bit = 0; bit < 8; bit++) {
+            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
+        }
+    }
+    return ~crc;
+}
+
 bool garkf_assemble(GarkfAssembler *assembler, GarkfBin *frame) {
     GarkfChunkMessage chunk;
     if (!garkf_decode_chunk(frame->data, frame->size, &chunk)) {
@@ -22,7 +34,7 @@ bool garkf_assemble(GarkfAssembler *assembler, GarkfBin *frame) {
         assembler->count = (uint8_t)chunk.count;
         assembler->received = 0;
     }
-    garkf_load(assembler->bytes + start, chunk.data.data, chunk.data.size);
+    memcpy(assembler->bytes + start, chunk.data.data, chunk.data.size);
     assembler->received |= 1u << chunk.index;
     if (is_last) {
         assembler->size = (uint16_t)(start + chunk.data.size);
@@ -31,16 +43,9 @@ bool garkf_assemble(GarkfAssembler *assembler, GarkfBin *frame) {
     if (assembler->received == (1u << chunk.count) - 1) {
         assembler->received = 0;
         *frame = (GarkfBin){assembler->bytes, assembler->size};
+        return garkf_checksum(*frame) % GARKF_TRANSFERS == chunk.transfer;
     }
     return true;
-}
-
-uint32_t garkf_fingerprint(GarkfBin frame) {
-    uint32_t hash = 0x811C9DC5u;
-    for (size_t at = 0; at < frame.size; at++) {
-        hash = (hash ^ frame.data[at]) * 0x01000193u;
-    }
-    return hash;
 }
 
 static bool neighbours_are_sound(const GarkfConfigurationMessage *message) {
@@ -71,8 +76,8 @@ static void adopt(GarkfNode *node, const GarkfConfigurationMessage *message) {
     for (int32_t slot = 0; slot < node->config.neighbour_count; slot++) {
         GarkfNeighbour *neighbour = &node->config.neighbours[slot];
         neighbour->id = message->neighbour_ids.data[slot];
-        garkf_load(neighbour->offset, geometry, sizeof(GarkfVector));
-        garkf_load(&neighbour->weight, geometry + sizeof(GarkfVector), sizeof(float));
+        memcpy(neighbour->offset, geometry, sizeof(GarkfVector));
+        memcpy(&neighbour->weight, geometry + sizeof(GarkfVector), sizeof(float));
         geometry += sizeof(GarkfVector) + sizeof(float);
     }
 }
@@ -83,7 +88,7 @@ bool garkf_configure(GarkfNode *node, GarkfBin frame, bool locked, const GarkfPo
         return false;
     }
     uint32_t result = GARKF_RESULT_ACCEPTED;
-    uint32_t hash = garkf_fingerprint(frame);
+    uint32_t hash = garkf_checksum(frame);
     if (message.version != GARKF_VERSION) {
         result = GARKF_RESULT_WRONG_VERSION;
     } else if (!neighbours_are_sound(&message)) {

@@ -31,7 +31,7 @@ typedef struct {
     GarkfPlan plan;
     GarkfBeacon beacon;  // the one being read or written
     uint32_t tick;
-    uint32_t fingerprint;  // of the configuration's bytes
+    uint32_t fingerprint;  // the configuration's checksum, by which it knows a repeat
     uint32_t injected_drops;
     uint8_t mode;   // an Action
     bool stepping;  // between sense and act
@@ -118,7 +118,7 @@ GarkfSetpoint garkf_pilot_update(GarkfPilot *pilot, uint32_t now_ms, const Garkf
 
 typedef struct {
     GarkfNode node;
-    uint32_t corrupt;  // frames thrown away, and replies that found no room
+    uint32_t corrupt;  // frames thrown away
     uint16_t request_size;
     uint16_t answer_size;  // 0 until an agent is opened
     uint8_t request[GARKF_SERIAL_STUFFED];

@@ -4,6 +4,7 @@
 
 #include "garkf.h"
 
+#define GARKF_TRANSFERS 128  // a transfer's number is its checksum modulo this
 #define GARKF_UNMEASURED ((const GarkfVector){0.0f})  // a drone has no relative sensor
 
 // agent.c: the one path to the estimator, whoever keeps the time.
@@ -25,8 +26,8 @@ size_t garkf_agent_announce(
 
 // Replaces a chunk with the whole message if it completes one, and else with a null frame.
 bool garkf_assemble(GarkfAssembler *assembler, GarkfBin *frame);
-// FNV-1a. It spares keeping the last configuration just to know a repeat.
-uint32_t garkf_fingerprint(GarkfBin frame);
+// zlib's CRC-32.
+uint32_t garkf_checksum(GarkfBin bytes);
 // With `locked`, only a repeat of the present configuration is accepted.
 bool garkf_configure(GarkfNode *node, GarkfBin frame, bool locked, const GarkfPort *reply);
 bool garkf_write_rule(GarkfNode *node, GarkfBin frame, const GarkfPort *reply);

@@ -21,7 +21,7 @@ bool garkf_hear_shape(GarkfPilot *pilot, GarkfBin frame) {
         return false;
     }
     if (node->stepping) {
-        garkf_load(pilot->shape, message.words.data, message.words.size);
+        memcpy(pilot->shape, message.words.data, message.words.size);
         pilot->shape_tick = node->tick - (uint32_t)age_of(node, message.tick);
         pilot->has_shape = true;
     }
@@ -70,11 +70,11 @@ bool garkf_hear_leaders(GarkfPilot *pilot, GarkfBin frame) {
     const uint8_t *leader = &pilot->leaders[message.first];
     for (size_t at = 0; at < message.words.size; at += state_size, leader++) {
         if (*leader == node->config.id) {
-            garkf_load(pilot->target, message.words.data + at, state_size);
+            memcpy(pilot->target, message.words.data + at, state_size);
             pilot->target_tick = tick;
             pilot->has_target = true;
         } else if (*leader != 0 && count > 0) {
-            garkf_load(words, message.words.data + at, state_size);
+            memcpy(words, message.words.data + at, state_size);
             garkf_agent_hear_words(node, *leader, tick, words, count, GARKF_UNMEASURED);
         }
     }

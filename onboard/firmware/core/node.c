@@ -13,8 +13,8 @@ static bool sense(GarkfNode *node, GarkfBin frame) {
     node->stepping = false;
     if (node->mode == GARKF_ACTION_FORMATION) {
         GarkfVector position, velocity;
-        garkf_load(position, message.position.data, sizeof position);
-        garkf_load(velocity, message.velocity.data, sizeof velocity);
+        memcpy(position, message.position.data, sizeof position);
+        memcpy(velocity, message.velocity.data, sizeof velocity);
         garkf_agent_sense(node, message.tick, position, velocity);
     }
     return true;
@@ -87,7 +87,7 @@ static bool report_counts(const GarkfNode *node, GarkfBin frame, const GarkfPort
 }
 
 static bool handle(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
-    uint32_t type = garkf_message_type(frame.data, frame.size);
+    uint32_t type = garkf_message_type(frame);
     if (type == GARKF_MESSAGE_CHUNK) {
         if (!garkf_assemble(&node->assembler, &frame)) {
             return false;
@@ -95,7 +95,7 @@ static bool handle(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
         if (frame.data == NULL) {
             return true;
         }
-        type = garkf_message_type(frame.data, frame.size);
+        type = garkf_message_type(frame);
     }
     switch (type) {
     case GARKF_MESSAGE_ARRIVAL: return hear(node, frame);

@@ -101,8 +101,7 @@ static void send_in_chunks(void *context, const uint8_t *whole, size_t size) {
     const GarkfPort *ground = context;
     uint8_t frame[GARKF_CHUNK_SIZE];
     uint32_t count = ((uint32_t)size + GARKF_CHUNK_DATA - 1) / GARKF_CHUNK_DATA;
-    // Other bytes make another transfer, most likely, so a lost chunk cannot splice two answers.
-    uint32_t transfer = garkf_fingerprint((GarkfBin){whole, size}) % 128;
+    uint32_t transfer = garkf_checksum((GarkfBin){whole, size}) % GARKF_TRANSFERS;
     for (uint32_t index = 0; index < count; index++) {
         size_t start = index * GARKF_CHUNK_DATA;
         GarkfBin part = {whole + start, index + 1 < count ? GARKF_CHUNK_DATA : size - start};
@@ -122,7 +121,7 @@ static bool report_counts(const GarkfPilot *pilot, GarkfBin frame, const GarkfPo
 }
 
 static bool handle(GarkfPilot *pilot, GarkfBin frame, const GarkfPort *ground) {
-    if (garkf_message_type(frame.data, frame.size) == GARKF_MESSAGE_CHUNK) {
+    if (garkf_message_type(frame) == GARKF_MESSAGE_CHUNK) {
         if (!garkf_assemble(&pilot->node.assembler, &frame)) {
             return false;
         }
@@ -130,7 +129,7 @@ static bool handle(GarkfPilot *pilot, GarkfBin frame, const GarkfPort *ground) {
             return true;
         }
     }
-    switch (garkf_message_type(frame.data, frame.size)) {
+    switch (garkf_message_type(frame)) {
     case GARKF_MESSAGE_LEADER_SHAPE: return garkf_hear_shape(pilot, frame);
     case GARKF_MESSAGE_LEADER_STATES: return garkf_hear_leaders(pilot, frame);
     case GARKF_MESSAGE_CLOCK: return set_clock(pilot, frame);

@@ -17,9 +17,13 @@
 #ifdef __GNUC__
 #define GARKF_INLINE static inline __attribute__((always_inline))
 #define GARKF_UNROLL _Pragma("GCC unroll 3")
+#define GARKF_READS_IN_PLACE 1  // a beacon's words can be used where they lie in the frame
+typedef int16_t __attribute__((aligned(1), may_alias)) GarkfWords;
 #else
 #define GARKF_INLINE static inline
 #define GARKF_UNROLL
+#define GARKF_READS_IN_PLACE 0
+typedef int16_t GarkfWords;
 #endif
 
 // `for (axis = 0; axis < count; axis++)` for a count of 2 or 3, in a form that unrolls at -Os.
@@ -28,7 +32,6 @@
 
 typedef float GarkfVector[3];
 typedef float GarkfMatrix[3][3];
-typedef int16_t GarkfWords;
 
 // Python's, which keep the first argument when the two do not compare. fminf and fmaxf do not.
 GARKF_INLINE float garkf_minf(float first, float second) { return second < first ? second : first; }

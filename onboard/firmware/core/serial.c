@@ -7,18 +7,6 @@ enum { SERIAL_VERSION = 1, HEAD_SIZE = 5, CRC_SIZE = 4, FULL_BLOCK = 254 };
 enum { VERSION_AT, KIND_AT, AGENT_AT, SEQUENCE_AT };  // in the head
 enum { OPEN = 1, EXCHANGE, ANSWER, REFUSAL };
 
-// zlib's CRC-32, bit by bit: a table would take a kilobyte.
-static uint32_t checksum(const uint8_t *bytes, size_t count) {
-    uint32_t crc = UINT32_MAX;
-    for (size_t at = 0; at < count; at++) {
-        crc ^= bytes[at];
-        for (int32_t bit = 0; bit < 8; bit++) {
-            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
-        }
-    }
-    return ~crc;
-}
-
 // Undoes COBS in place. Returns the payload's size, or 0 if the frame is not sound.
 static size_t unframe(uint8_t *bytes, size_t count) {
     size_t size = 0;
@@ -40,13 +28,13 @@ static size_t unframe(uint8_t *bytes, size_t count) {
     uint32_t crc;
     size -= CRC_SIZE;
     memcpy(&crc, bytes + size, sizeof crc);
-    return crc == checksum(bytes, size) ? size : 0;
+    return crc == garkf_checksum((GarkfBin){bytes, size}) ? size : 0;
 }
 
 // `payload` must have room for the checksum.
 static void send_framed(uint8_t *payload, size_t size, const GarkfPort *line) {
     static const uint8_t DELIMITER = 0;
-    uint32_t crc = checksum(payload, size);
+    uint32_t crc = garkf_checksum((GarkfBin){payload, size});
     memcpy(payload + size, &crc, sizeof crc);
     size += CRC_SIZE;
     line->send(line->context, &DELIMITER, 1);
@@ -69,7 +57,7 @@ static void send_framed(uint8_t *payload, size_t size, const GarkfPort *line) {
 static void add_to_answer(void *context, const uint8_t *frame, size_t size) {
     GarkfSerial *serial = context;
     if (serial->answer_size + 1 + size > GARKF_SERIAL_PAYLOAD) {
-        serial->corrupt++;
+        serial->answer[KIND_AT] = REFUSAL;  // no tick or command causes this much
         return;
     }
     serial->answer[serial->answer_size] = (uint8_t)size;
@@ -99,12 +87,12 @@ static void serve(GarkfSerial *serial, size_t size, const GarkfPort *line) {
         return;
     }
     uint8_t kind = request[KIND_AT];
-    if (our_version && kind != OPEN && kind != EXCHANGE) {
+    if (kind == ANSWER || kind == REFUSAL) {
         return;  // an echo of its own answer, perhaps
     }
     // It holds one agent: the one that was opened last.
     bool is_ours = serial->answer_size > 0 && request[AGENT_AT] == serial->answer[AGENT_AT];
-    if (!our_version || (kind == EXCHANGE && !is_ours)) {
+    if (!our_version || !(kind == OPEN || (kind == EXCHANGE && is_ours))) {
         uint8_t refusal[HEAD_SIZE + CRC_SIZE];
         write_head(refusal, request, REFUSAL);
         send_framed(refusal, HEAD_SIZE, line);
@@ -121,6 +109,9 @@ static void serve(GarkfSerial *serial, size_t size, const GarkfPort *line) {
         GarkfPort reply = {add_to_answer, serial};
         for (size_t at = HEAD_SIZE; kind == EXCHANGE && at < size; at += 1u + request[at]) {
             garkf_node_receive(&serial->node, request + at + 1, request[at], &reply);
+        }
+        if (serial->answer[KIND_AT] == REFUSAL) {
+            serial->answer_size = HEAD_SIZE;
         }
     }
     send_framed(serial->answer, serial->answer_size, line);

@@ -22,10 +22,13 @@ from onboard.firmware.generator.symbols import (
 )
 
 # -Os neither inlines nor unrolls, and a loop of two or three passes costs more than its body. So
-# both are asked for up to these sizes, in `_weight`; they trade instructions against flash.
-INLINED_WEIGHT = 16
-UNROLLED_WEIGHT = 60
+# both are asked for in code that runs once per neighbour, up to these sizes in `_weight`.
+ALWAYS_INLINED_WEIGHT = 2
+INLINED_WEIGHT = 40
+ALWAYS_UNROLLED_WEIGHT = 12  # a copy, which as a loop would become a call to memmove
+UNROLLED_WEIGHT = 200
 AXIS_COUNTS = ("dim", "dimension(config)", "MAX_DIM")  # always 2 or 3
+SLOT_COUNTS = ("config.neighbour_count", "MAX_TRACKS")
 
 _RESERVED = frozenset(
     "auto bool case char const default do double enum extern false float goto inline int long "
@@ -35,7 +38,8 @@ _RESERVED = frozenset(
 
 
 class Function:
-    def __init__(self, source: Source, symbols: Symbols, node: ast.FunctionDef) -> None:
+    def __init__(self, source: Source, symbols: Symbols, node: ast.FunctionDef, hot: bool) -> None:
+        self._hot = hot  # of the statement in hand
         self._source, self._symbols, self._node = source, symbols, node
         self._expressions = Expressions(source, symbols)
         self._written = _written_through(node, symbols)
@@ -57,7 +61,8 @@ class Function:
         self._symbols.functions[node.name] = Signature(parameters, written, self._result)
 
         listed = ", ".join(self._parameter(*item) for item in parameters.items()) or "void"
-        storage = "GARKF_INLINE" if _weight(node) <= INLINED_WEIGHT else "static inline"
+        inlined = _weight(node) <= (INLINED_WEIGHT if self._hot else ALWAYS_INLINED_WEIGHT)
+        storage = "GARKF_INLINE" if inlined else "static inline"
         opening = f"{storage} {self._result.c} garkf_{node.name}({listed}) {{"
         return ["", *comment(docstring), opening, *body, "}", ""]
 
@@ -175,14 +180,18 @@ class Function:
             if ast.unparse(target) in read:
                 raise self._source.error(target, "a loop may not change its counter or bound")
         *start, stop = (self._expressions.expect(bound, INT) for bound in span)
-        if _is_over_axes(node) and _weight(node) <= UNROLLED_WEIGHT:
+        limit = UNROLLED_WEIGHT if self._hot else ALWAYS_UNROLLED_WEIGHT
+        if _is_over_axes(node) and _weight(node) <= limit:
             opening = f"GARKF_EACH_AXIS({name}, {stop.text})"
         else:
             first = start[0].text if start else "0"
             opening = (
                 f"for (int32_t {name} = {first}; {name} < {stop.within(Binding.SUM)}; {name}++)"
             )
+        was_hot = self._hot
+        self._hot |= ast.unparse(span[-1]) in SLOT_COUNTS
         body = self._block(node.body, **{name: INT})
+        self._hot = was_hot
         return [f"{opening} {{{self._source.beside(node.iter)}", *body, "}"]
 
 

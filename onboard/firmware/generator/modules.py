@@ -1,7 +1,7 @@
 """Whole modules to header files."""
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from types import ModuleType
 
 from onboard.firmware.generator.declarations import declare_class, declare_constant
@@ -10,8 +10,9 @@ from onboard.firmware.generator.source import Source, comment, header, indented
 from onboard.firmware.generator.symbols import Symbols
 
 
-def translate(modules: Sequence[ModuleType]) -> dict[str, str]:
+def translate(modules: Sequence[ModuleType], hot: Collection[str] = ()) -> dict[str, str]:
     """A header for each module, by file name. A module must come after those that it imports.
+    `hot` names the kernels that are worth more flash to make faster.
 
     `kernels.h` includes them all, and fails to compile unless each struct is laid out as its NumPy
     type is. Raises SubsetError."""
@@ -19,7 +20,7 @@ def translate(modules: Sequence[ModuleType]) -> dict[str, str]:
     files: dict[str, str] = {}
     for module in modules:
         name = _short(module.__name__)
-        lines = _module(Source(module), symbols, list(files))
+        lines = _module(Source(module), symbols, list(files), hot)
         files[f"{name}.h"] = header(name, f"{module.__name__.replace('.', '/')}.py", lines)
 
     lines = [f'#include "{name}"' for name in files]
@@ -37,7 +38,7 @@ def _short(module_name: str) -> str:
     return module_name.rpartition(".")[2]
 
 
-def _module(source: Source, symbols: Symbols, earlier: list[str]) -> list[str]:
+def _module(source: Source, symbols: Symbols, earlier: list[str], hot: Collection[str]) -> list[str]:
     includes, body = ['#include "../prelude.h"'], []
     for node in source.tree.body:
         match node:
@@ -48,5 +49,5 @@ def _module(source: Source, symbols: Symbols, earlier: list[str]) -> list[str]:
             case ast.ClassDef():
                 body += declare_class(source, symbols, node)
             case ast.FunctionDef(decorator_list=[ast.Name("kernel")]):
-                body += Function(source, symbols, node).translate()
+                body += Function(source, symbols, node, node.name in hot).translate()
     return [*comment(ast.get_docstring(source.tree)), "", *includes, "", *body]

@@ -22,7 +22,7 @@
 #define GARKF_RATE_NOISE 64000000.0f
 #define GARKF_FIRST_RATE_VARIANCE 10000000.0f
 
-GARKF_INLINE void garkf_start_anchor(GarkfAnchor *anchor) {
+static inline void garkf_start_anchor(GarkfAnchor *anchor) {
     anchor->age = GARKF_LONG_AGO;
     anchor->filtered_age = GARKF_LONG_AGO;
     anchor->silence = 2.0f * GARKF_PATIENCE;
@@ -33,7 +33,7 @@ GARKF_INLINE void garkf_start_anchor(GarkfAnchor *anchor) {
 }
 
 // Keeps the beacon's anchor, now `age` ticks old, if it is the newest so far.
-GARKF_INLINE void garkf_hear_anchor(GarkfAnchor *anchor, const GarkfBeacon *beacon, int32_t age) {
+static inline void garkf_hear_anchor(GarkfAnchor *anchor, const GarkfBeacon *beacon, int32_t age) {
     if (age < anchor->age) {
         anchor->age = age;
         garkf_copy_matrix(anchor->theta, beacon->theta);
@@ -57,7 +57,7 @@ static inline bool garkf_absorb_anchor(const GarkfConfig *config, GarkfAnchor *a
     float gap = (float)(anchor->filtered_age - anchor->age) * config->dt;
     bool afresh = anchor->silence > GARKF_PATIENCE || gap > GARKF_PATIENCE + GARKF_FADE_TIME;
     for (int32_t row = 0; row < dim; row++) {
-        GARKF_EACH_AXIS(column, dim) {
+        for (int32_t column = 0; column < dim; column++) {
             GarkfAxisFilter *channel = &anchor->theta_filters[row * GARKF_MAX_DIM + column];
             garkf_filter_rate(channel, anchor->theta[row][column], gap, config->dt, afresh);
         }

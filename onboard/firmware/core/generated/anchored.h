@@ -50,7 +50,7 @@ static inline void garkf_measure_error(const GarkfConfig *config, GarkfState *st
     }
 
     float *innovation = state->spare_vector;
-    for (int32_t axis = 0; axis < dim; axis++) {
+    GARKF_EACH_AXIS(axis, dim) {
         // The neighbour's error has moved on since its stamp.
         float its_target = anchor->target_velocity[axis] -
                 garkf_row_dot(anchor->theta_rate, axis, offset, dim);
@@ -91,7 +91,7 @@ GARKF_INLINE float garkf_path_variance(const GarkfEdge *edge) {
 }
 
 // The squared distance between two edges' estimates, as a share of what noise explains.
-static inline float garkf_dissent(const GarkfEdge *edge, const GarkfEdge *other, int32_t dim) {
+GARKF_INLINE float garkf_dissent(const GarkfEdge *edge, const GarkfEdge *other, int32_t dim) {
     float squared = 0.0f;
     GARKF_EACH_AXIS(axis, dim) {
         float difference = edge->axes[axis].value - other->axes[axis].value;
@@ -101,7 +101,7 @@ static inline float garkf_dissent(const GarkfEdge *edge, const GarkfEdge *other,
 }
 
 // The slot with the least path variance, or −1 if no edge has an estimate.
-GARKF_INLINE int32_t garkf_best_edge(const GarkfConfig *config, const GarkfState *state) {
+static inline int32_t garkf_best_edge(const GarkfConfig *config, const GarkfState *state) {
     int32_t best = -1;
     float least = 0.0f;
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
@@ -258,7 +258,7 @@ static inline void garkf_steer_to_target(const GarkfConfig *config, GarkfState *
     int32_t dim = garkf_dimension(config);
     const GarkfAnchor *anchor = &state->anchor;
     float *coasted = state->spare_vector;
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         float slip = state->velocity[axis] - anchor->target_velocity[axis];
         coasted[axis] = state->error[axis] + config->lag * slip;
     }
@@ -269,7 +269,7 @@ static inline void garkf_steer_to_target(const GarkfConfig *config, GarkfState *
         gain = sqrtf(config->max_acceleration / distance);
     }
     float lead_time = config->lag + 0.5f * config->dt;
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         float ahead = anchor->target_velocity[axis] + lead_time * anchor->target_acceleration[axis];
         state->wanted[axis] = ahead - gain * coasted[axis];
     }

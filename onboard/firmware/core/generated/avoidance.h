@@ -13,13 +13,20 @@
 #include "records.h"
 #include "subset.h"
 
-#define GARKF_TRACK_MEMORY 1.5f  // s after which a silent drone is forgotten
+#define GARKF_TRACK_MEMORY 2.0f  // s after which a silent drone is forgotten
+// s over which an agent gathers speed, while it learns who is near
+#define GARKF_LISTENING_TIME 2.0f
 #define GARKF_TRACK_NOISE 0.002f  // m²/s
 #define GARKF_MARGIN_SIGMAS 3.0f
+#define GARKF_UNSEEN_SPEED 0.5f  // m/s at which a silent drone may be straying from its track
+#define GARKF_CREEP_SHARE 0.4f  // of the gap is left to use, however long the silence
+// 1/s at which a silent drone is taken to fall back into formation
+#define GARKF_VELOCITY_DECAY 1.0f
 #define GARKF_CLOSING_RATE 2.0f  // 1/s: closing speed per metre of gap
 // of the speed taken away, this share goes to the right, to break deadlocks
 #define GARKF_SIDESTEP 0.5f
-#define GARKF_PROJECTION_SWEEPS 4
+#define GARKF_SPEED_TOLERANCE 0.0001f  // m/s
+#define GARKF_PROJECTIONS 5
 
 static inline void garkf_predict_tracks(const GarkfConfig *config, GarkfState *state,
         int32_t elapsed) {
@@ -31,6 +38,10 @@ static inline void garkf_predict_tracks(const GarkfConfig *config, GarkfState *s
             track->variance += GARKF_TRACK_NOISE * config->dt;
             GARKF_EACH_AXIS(axis, garkf_dimension(config)) {
                 track->displacement[axis] += state->own_step[axis] - time * track->velocity[axis];
+                if (state->knows_error) {
+                    float slip = track->velocity[axis] - state->anchor.target_velocity[axis];
+                    track->velocity[axis] -= GARKF_VELOCITY_DECAY * config->dt * slip;
+                }
             }
             if ((float)track->age * config->dt > GARKF_TRACK_MEMORY) {
                 track->id = 0;
@@ -116,10 +127,15 @@ static inline void garkf_raise_barrier(const GarkfConfig *config, const GarkfSta
 
     // The gap to the ellipsoid's tangent plane, in true metres.
     float gap = (distance - config->safety_radius) * garkf_maxf(distance / length, 1.0f);
-    gap -= GARKF_MARGIN_SIGMAS * sqrtf(track->variance);
+    gap -= GARKF_MARGIN_SIGMAS * sqrtf(garkf_minf(track->variance, garkf_noise_variance(config)));
     float its_speed = garkf_dot(track->normal, track->velocity, dim);
     float closing = garkf_maxf(its_speed - garkf_dot(track->normal, state->velocity, dim), 0.0f);
-    gap -= closing * (config->lag + (float)garkf_max(track->age, 0) * config->dt);
+    float age = (float)garkf_max(track->age, 0) * config->dt;
+    gap -= closing * (config->lag + age);
+    // Where a silent drone may have got to is a reason to slow down, but no reason to flee.
+    if (gap > 0.0f) {
+        gap = garkf_maxf(gap - GARKF_UNSEEN_SPEED * age, GARKF_CREEP_SHARE * gap);
+    }
     float allowed = GARKF_CLOSING_RATE * gap;
     if (GARKF_CLOSING_RATE * allowed > config->max_acceleration) {
         allowed = sqrtf(config->max_acceleration * gap);
@@ -127,7 +143,18 @@ static inline void garkf_raise_barrier(const GarkfConfig *config, const GarkfSta
     track->least_speed = its_speed - allowed;
 }
 
-// Projects `state.command` onto each barrier in turn, until all hold or the sweeps run out.
+// A drone that has not been heard yet cannot be avoided.
+static inline void garkf_start_gently(const GarkfConfig *config, GarkfState *state) {
+    if (state->listened < GARKF_LISTENING_TIME) {
+        float share = state->listened / GARKF_LISTENING_TIME;
+        state->listened += config->dt;
+        for (int32_t axis = 0; axis < garkf_dimension(config); axis++) {
+            state->wanted[axis] *= share * share * share;
+        }
+    }
+}
+
+// Projects `state.command` onto the barrier it breaks most, until all hold or time is up.
 static inline void garkf_avoid_collisions(const GarkfConfig *config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
@@ -135,29 +162,29 @@ static inline void garkf_avoid_collisions(const GarkfConfig *config, GarkfState 
             garkf_raise_barrier(config, state, &state->tracks[slot]);
         }
     }
-    for (int32_t sweep = 0; sweep < GARKF_PROJECTION_SWEEPS; sweep++) {
-        bool clear = true;
+    for (int32_t projection = 0; projection < GARKF_PROJECTIONS; projection++) {
+        int32_t worst = -1;
+        float shortfall = GARKF_SPEED_TOLERANCE;
         for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
             const GarkfTrack *track = &state->tracks[slot];
-            if (track->id == 0) {
-                continue;
-            }
-            float shortfall = track->least_speed - garkf_dot(track->normal, state->command, dim);
-            if (shortfall > 0.0f) {
-                clear = false;
-                GARKF_EACH_AXIS(axis, dim) {
-                    state->command[axis] += shortfall * track->normal[axis];
-                }
-                if (sweep == 0) {
-                    state->command[0] -= GARKF_SIDESTEP * shortfall * track->normal[1];
-                    state->command[1] += GARKF_SIDESTEP * shortfall * track->normal[0];
+            if (track->id != 0) {
+                float missing = track->least_speed - garkf_dot(track->normal, state->command, dim);
+                if (missing > shortfall) {
+                    worst = slot;
+                    shortfall = missing;
                 }
             }
         }
-        if (clear) {
+        if (worst < 0) {
             return;
         }
-        if (sweep == 0) {
+        const float *normal = state->tracks[worst].normal;
+        for (int32_t axis = 0; axis < dim; axis++) {
+            state->command[axis] += shortfall * normal[axis];
+        }
+        if (projection == 0) {
+            state->command[0] -= GARKF_SIDESTEP * shortfall * normal[1];
+            state->command[1] += GARKF_SIDESTEP * shortfall * normal[0];
             state->saturated = true;
             state->counters.avoidances += 1;
         }

@@ -13,7 +13,7 @@
 #include "subset.h"
 
 // At rest at `value`; `motion_variance` is that of both the rate and the acceleration.
-GARKF_INLINE void garkf_start_axis(GarkfAxisFilter *axis, float value, float variance,
+static inline void garkf_start_axis(GarkfAxisFilter *axis, float value, float variance,
         float motion_variance) {
     axis->value = value;
     axis->rate = 0.0f;
@@ -70,7 +70,7 @@ static inline void garkf_predict_axis(GarkfAxisFilter *axis, float dt, float noi
 }
 
 // Measures `value`. The gain is the first column of L, scaled, and only d0 changes.
-static inline void garkf_correct_axis(GarkfAxisFilter *axis, float measured, float variance) {
+GARKF_INLINE void garkf_correct_axis(GarkfAxisFilter *axis, float measured, float variance) {
     float gain = axis->d0 / (axis->d0 + variance);
     float correction = gain * (measured - axis->value);
     axis->value += correction;

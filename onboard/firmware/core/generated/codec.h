@@ -20,12 +20,12 @@ typedef struct {
 
 static inline bool garkf_decode_beacon(const uint8_t *frame, size_t size,
         GarkfBeaconMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_BEACON, 3);
-    message->sender = garkf_read_unsigned(&reader, 1u, 255u);
-    message->tick = garkf_read_unsigned(&reader, 0u, 65535u);
-    garkf_read_bin(&reader, &message->words, 2, 0, 24);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_take_opening(&reader, GARKF_MESSAGE_BEACON, 3) &&
+            garkf_take_unsigned(&reader, &message->sender, 1u, 255u) &&
+            garkf_take_unsigned(&reader, &message->tick, 0u, 65535u) &&
+            garkf_take_bin(&reader, &message->words, 2, 0, 48) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_beacon(const GarkfBeaconMessage *message, uint8_t *frame) {
@@ -48,13 +48,13 @@ typedef struct {
 
 static inline bool garkf_decode_chunk(const uint8_t *frame, size_t size,
         GarkfChunkMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_CHUNK, 4);
-    message->transfer = garkf_read_unsigned(&reader, 0u, 127u);
-    message->index = garkf_read_unsigned(&reader, 0u, 22u);
-    message->count = garkf_read_unsigned(&reader, 1u, 23u);
-    garkf_read_bin(&reader, &message->data, 1, 0, 23);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_CHUNK, 4) &&
+            garkf_read_unsigned(&reader, &message->transfer, 0u, 127u) &&
+            garkf_read_unsigned(&reader, &message->index, 0u, 22u) &&
+            garkf_read_unsigned(&reader, &message->count, 1u, 23u) &&
+            garkf_read_bin(&reader, &message->data, 1, 0, 23) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_chunk(const GarkfChunkMessage *message, uint8_t *frame) {
@@ -110,45 +110,45 @@ typedef struct {
 
 static inline bool garkf_decode_configuration(const uint8_t *frame, size_t size,
         GarkfConfigurationMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_CONFIGURATION, 36);
-    message->version = garkf_read_unsigned(&reader, 0u, 127u);
-    message->sequence = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->id = garkf_read_unsigned(&reader, 1u, 255u);
-    message->dimension = garkf_read_unsigned(&reader, 2u, 3u);
-    message->estimator = garkf_read_unsigned(&reader, 0u, 3u);
-    message->constraint = garkf_read_unsigned(&reader, 0u, 4u);
-    message->law = garkf_read_unsigned(&reader, 0u, 2u);
-    message->leader = garkf_read_unsigned(&reader, 0u, 1u);
-    message->positioning = garkf_read_unsigned(&reader, 0u, 1u);
-    message->avoidance = garkf_read_unsigned(&reader, 0u, 1u);
-    message->dt = garkf_read_real(&reader, 0.001f, 0.5f);
-    garkf_read_finite(&reader, &message->offset, 3, 3);
-    garkf_read_finite(&reader, &message->noise_axes, 9, 9);
-    garkf_read_finite(&reader, &message->noise_variances, 3, 3);
-    message->process_noise = garkf_read_real(&reader, 0.0f, 1000000.0f);
-    message->odometry_noise = garkf_read_real(&reader, 0.0f, 1000000.0f);
-    message->consensus_step = garkf_read_real(&reader, 0.0f, 1.0f);
-    message->consensus_gain = garkf_read_real(&reader, 0.0f, 1.0f);
-    message->gain = garkf_read_real(&reader, 0.0f, 1000000.0f);
-    message->integral_gain = garkf_read_real(&reader, 0.0f, 1000000.0f);
-    message->relaxation = garkf_read_real(&reader, 0.0f, 1.0f);
-    message->lag = garkf_read_real(&reader, 0.0f, 10.0f);
-    message->lag_share = garkf_read_real(&reader, 0.0f, 1.0f);
-    message->travel_share = garkf_read_real(&reader, 0.0f, 1.0f);
-    message->max_speed = garkf_read_real(&reader, 0.001f, 1000000.0f);
-    message->max_acceleration = garkf_read_real(&reader, 0.001f, 1000000.0f);
-    message->safety_radius = garkf_read_real(&reader, 0.001f, 1000000.0f);
-    message->downwash = garkf_read_real(&reader, 0.001f, 1000000.0f);
-    message->position_step = garkf_read_real(&reader, 1e-06f, 1000.0f);
-    message->velocity_step = garkf_read_real(&reader, 1e-09f, 1000.0f);
-    message->theta_step = garkf_read_real(&reader, 1e-06f, 1000.0f);
-    message->seed = garkf_read_unsigned(&reader, 0u, 4294967295u);
-    message->threshold = garkf_read_unsigned(&reader, 0u, 65536u);
-    message->block = garkf_read_unsigned(&reader, 256u, 16777216u);
-    garkf_read_bin(&reader, &message->neighbour_ids, 1, 0, 16);
-    garkf_read_finite(&reader, &message->neighbour_geometry, 0, 64);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_CONFIGURATION, 36) &&
+            garkf_read_unsigned(&reader, &message->version, 0u, 127u) &&
+            garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->id, 1u, 255u) &&
+            garkf_read_unsigned(&reader, &message->dimension, 2u, 3u) &&
+            garkf_read_unsigned(&reader, &message->estimator, 0u, 3u) &&
+            garkf_read_unsigned(&reader, &message->constraint, 0u, 4u) &&
+            garkf_read_unsigned(&reader, &message->law, 0u, 2u) &&
+            garkf_read_unsigned(&reader, &message->leader, 0u, 1u) &&
+            garkf_read_unsigned(&reader, &message->positioning, 0u, 1u) &&
+            garkf_read_unsigned(&reader, &message->avoidance, 0u, 1u) &&
+            garkf_read_real(&reader, &message->dt, 0.001f, 0.5f) &&
+            garkf_read_finite(&reader, &message->offset, 12, 12) &&
+            garkf_read_finite(&reader, &message->noise_axes, 36, 36) &&
+            garkf_read_finite(&reader, &message->noise_variances, 12, 12) &&
+            garkf_read_real(&reader, &message->process_noise, 0.0f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->odometry_noise, 0.0f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->consensus_step, 0.0f, 1.0f) &&
+            garkf_read_real(&reader, &message->consensus_gain, 0.0f, 1.0f) &&
+            garkf_read_real(&reader, &message->gain, 0.0f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->integral_gain, 0.0f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->relaxation, 0.0f, 1.0f) &&
+            garkf_read_real(&reader, &message->lag, 0.0f, 10.0f) &&
+            garkf_read_real(&reader, &message->lag_share, 0.0f, 1.0f) &&
+            garkf_read_real(&reader, &message->travel_share, 0.0f, 1.0f) &&
+            garkf_read_real(&reader, &message->max_speed, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->max_acceleration, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->safety_radius, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->downwash, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->position_step, 1e-06f, 1000.0f) &&
+            garkf_read_real(&reader, &message->velocity_step, 1e-09f, 1000.0f) &&
+            garkf_read_real(&reader, &message->theta_step, 1e-06f, 1000.0f) &&
+            garkf_read_unsigned(&reader, &message->seed, 0u, 4294967295u) &&
+            garkf_read_unsigned(&reader, &message->threshold, 0u, 65536u) &&
+            garkf_read_unsigned(&reader, &message->block, 256u, 16777216u) &&
+            garkf_read_bin(&reader, &message->neighbour_ids, 1, 0, 16) &&
+            garkf_read_finite(&reader, &message->neighbour_geometry, 0, 256) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_configuration(const GarkfConfigurationMessage *message,
@@ -209,17 +209,17 @@ typedef struct {
 
 static inline bool garkf_decode_fault_command(const uint8_t *frame, size_t size,
         GarkfFaultCommandMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_FAULT_COMMAND, 8);
-    message->sequence = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->slot = garkf_read_unsigned(&reader, 0u, 23u);
-    message->first_sender = garkf_read_unsigned(&reader, 1u, 255u);
-    message->last_sender = garkf_read_unsigned(&reader, 1u, 255u);
-    message->start = garkf_read_unsigned(&reader, 0u, 4294967295u);
-    message->end = garkf_read_unsigned(&reader, 0u, 4294967295u);
-    message->threshold = garkf_read_unsigned(&reader, 0u, 65536u);
-    message->block = garkf_read_unsigned(&reader, 256u, 16777216u);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_FAULT_COMMAND, 8) &&
+            garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->slot, 0u, 23u) &&
+            garkf_read_unsigned(&reader, &message->first_sender, 1u, 255u) &&
+            garkf_read_unsigned(&reader, &message->last_sender, 1u, 255u) &&
+            garkf_read_unsigned(&reader, &message->start, 0u, 4294967295u) &&
+            garkf_read_unsigned(&reader, &message->end, 0u, 4294967295u) &&
+            garkf_read_unsigned(&reader, &message->threshold, 0u, 65536u) &&
+            garkf_read_unsigned(&reader, &message->block, 256u, 16777216u) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_fault_command(const GarkfFaultCommandMessage *message,
@@ -246,11 +246,11 @@ typedef struct {
 
 static inline bool garkf_decode_flight_command(const uint8_t *frame, size_t size,
         GarkfFlightCommandMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_FLIGHT_COMMAND, 2);
-    message->sequence = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->action = garkf_read_unsigned(&reader, 0u, 4u);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_FLIGHT_COMMAND, 2) &&
+            garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->action, 0u, 4u) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_flight_command(const GarkfFlightCommandMessage *message,
@@ -270,11 +270,11 @@ typedef struct {
 
 static inline bool garkf_decode_acknowledgement(const uint8_t *frame, size_t size,
         GarkfAcknowledgementMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_ACKNOWLEDGEMENT, 2);
-    message->sequence = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->result = garkf_read_unsigned(&reader, 0u, 4u);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_ACKNOWLEDGEMENT, 2) &&
+            garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->result, 0u, 4u) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_acknowledgement(const GarkfAcknowledgementMessage *message,
@@ -300,16 +300,16 @@ typedef struct {
 
 static inline bool garkf_decode_telemetry(const uint8_t *frame, size_t size,
         GarkfTelemetryMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_TELEMETRY, 7);
-    message->tick = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->mode = garkf_read_unsigned(&reader, 0u, 4u);
-    message->heard = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->filled = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->suspects = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->doubts_own_fix = garkf_read_unsigned(&reader, 0u, 1u);
-    message->indicator = garkf_read_real(&reader, 0.0f, 1e+30f);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_TELEMETRY, 7) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->mode, 0u, 4u) &&
+            garkf_read_unsigned(&reader, &message->heard, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->filled, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->suspects, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->doubts_own_fix, 0u, 1u) &&
+            garkf_read_real(&reader, &message->indicator, 0.0f, 1e+30f) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_telemetry(const GarkfTelemetryMessage *message, uint8_t *frame) {
@@ -334,9 +334,9 @@ typedef struct {
 static inline bool garkf_decode_counts_request(const uint8_t *frame, size_t size,
         GarkfCountsRequestMessage *message) {
     (void)message;
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_COUNTS_REQUEST, 0);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_COUNTS_REQUEST, 0) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_counts_request(const GarkfCountsRequestMessage *message,
@@ -355,10 +355,10 @@ typedef struct {
 
 static inline bool garkf_decode_counts(const uint8_t *frame, size_t size,
         GarkfCountsMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_COUNTS, 1);
-    garkf_read_bin(&reader, &message->values, 4, 0, 32);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_COUNTS, 1) &&
+            garkf_read_bin(&reader, &message->values, 4, 0, 128) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_counts(const GarkfCountsMessage *message, uint8_t *frame) {
@@ -378,12 +378,12 @@ typedef struct {
 
 static inline bool garkf_decode_sense(const uint8_t *frame, size_t size,
         GarkfSenseMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_SENSE, 3);
-    message->tick = garkf_read_unsigned(&reader, 0u, 4294967295u);
-    garkf_read_bin(&reader, &message->position, 4, 3, 3);
-    garkf_read_bin(&reader, &message->velocity, 4, 3, 3);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_SENSE, 3) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 4294967295u) &&
+            garkf_read_bin(&reader, &message->position, 4, 12, 12) &&
+            garkf_read_bin(&reader, &message->velocity, 4, 12, 12) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_sense(const GarkfSenseMessage *message, uint8_t *frame) {
@@ -406,14 +406,14 @@ typedef struct {
 } GarkfLeadMessage;
 
 static inline bool garkf_decode_lead(const uint8_t *frame, size_t size, GarkfLeadMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_LEAD, 5);
-    garkf_read_finite(&reader, &message->theta, 9, 9);
-    garkf_read_finite(&reader, &message->drift, 3, 3);
-    garkf_read_finite(&reader, &message->position, 3, 3);
-    garkf_read_finite(&reader, &message->velocity, 3, 3);
-    garkf_read_finite(&reader, &message->acceleration, 3, 3);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_LEAD, 5) &&
+            garkf_read_finite(&reader, &message->theta, 36, 36) &&
+            garkf_read_finite(&reader, &message->drift, 12, 12) &&
+            garkf_read_finite(&reader, &message->position, 12, 12) &&
+            garkf_read_finite(&reader, &message->velocity, 12, 12) &&
+            garkf_read_finite(&reader, &message->acceleration, 12, 12) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_lead(const GarkfLeadMessage *message, uint8_t *frame) {
@@ -436,11 +436,11 @@ typedef struct {
 
 static inline bool garkf_decode_arrival(const uint8_t *frame, size_t size,
         GarkfArrivalMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_ARRIVAL, 2);
-    garkf_read_bin(&reader, &message->frame, 1, 0, 57);
-    garkf_read_bin(&reader, &message->displacement, 4, 3, 3);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_take_opening(&reader, GARKF_MESSAGE_ARRIVAL, 2) &&
+            garkf_take_bin(&reader, &message->frame, 1, 0, 57) &&
+            garkf_take_bin(&reader, &message->displacement, 4, 12, 12) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_arrival(const GarkfArrivalMessage *message, uint8_t *frame) {
@@ -459,9 +459,9 @@ typedef struct {
 
 static inline bool garkf_decode_act(const uint8_t *frame, size_t size, GarkfActMessage *message) {
     (void)message;
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_ACT, 0);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_ACT, 0) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_act(const GarkfActMessage *message, uint8_t *frame) {
@@ -479,11 +479,11 @@ typedef struct {
 
 static inline bool garkf_decode_command(const uint8_t *frame, size_t size,
         GarkfCommandMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_COMMAND, 2);
-    message->tick = garkf_read_unsigned(&reader, 0u, 4294967295u);
-    garkf_read_finite(&reader, &message->velocity, 3, 3);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_COMMAND, 2) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 4294967295u) &&
+            garkf_read_finite(&reader, &message->velocity, 12, 12) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_command(const GarkfCommandMessage *message, uint8_t *frame) {
@@ -503,11 +503,11 @@ typedef struct {
 
 static inline bool garkf_decode_clock(const uint8_t *frame, size_t size,
         GarkfClockMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_CLOCK, 2);
-    message->tick = garkf_read_unsigned(&reader, 0u, 4294967295u);
-    message->phase = garkf_read_unsigned(&reader, 0u, 100000u);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_CLOCK, 2) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 4294967295u) &&
+            garkf_read_unsigned(&reader, &message->phase, 0u, 100000u) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_clock(const GarkfClockMessage *message, uint8_t *frame) {
@@ -536,20 +536,20 @@ typedef struct {
 
 static inline bool garkf_decode_autonomy(const uint8_t *frame, size_t size,
         GarkfAutonomyMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_AUTONOMY, 11);
-    message->sequence = garkf_read_unsigned(&reader, 0u, 65535u);
-    message->floor = garkf_read_real(&reader, -1000.0f, 1000.0f);
-    message->altitude = garkf_read_real(&reader, -1000.0f, 1000.0f);
-    message->parking = garkf_read_real(&reader, -1000.0f, 1000.0f);
-    message->vertical_speed = garkf_read_real(&reader, 0.05f, 2.0f);
-    message->hold_after = garkf_read_unsigned(&reader, 100u, 60000u);
-    message->land_after = garkf_read_unsigned(&reader, 100u, 60000u);
-    message->telemetry_period = garkf_read_unsigned(&reader, 1u, 1000u);
-    message->slot = garkf_read_unsigned(&reader, 0u, 254u);
-    message->slots = garkf_read_unsigned(&reader, 1u, 255u);
-    garkf_read_bin(&reader, &message->leaders, 1, 0, 8);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_AUTONOMY, 11) &&
+            garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
+            garkf_read_real(&reader, &message->floor, -1000.0f, 1000.0f) &&
+            garkf_read_real(&reader, &message->altitude, -1000.0f, 1000.0f) &&
+            garkf_read_real(&reader, &message->parking, -1000.0f, 1000.0f) &&
+            garkf_read_real(&reader, &message->vertical_speed, 0.05f, 2.0f) &&
+            garkf_read_unsigned(&reader, &message->hold_after, 100u, 60000u) &&
+            garkf_read_unsigned(&reader, &message->land_after, 100u, 60000u) &&
+            garkf_read_unsigned(&reader, &message->telemetry_period, 1u, 1000u) &&
+            garkf_read_unsigned(&reader, &message->slot, 0u, 254u) &&
+            garkf_read_unsigned(&reader, &message->slots, 1u, 255u) &&
+            garkf_read_bin(&reader, &message->leaders, 1, 0, 8) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_autonomy(const GarkfAutonomyMessage *message, uint8_t *frame) {
@@ -579,12 +579,12 @@ typedef struct {
 
 static inline bool garkf_decode_leader_states(const uint8_t *frame, size_t size,
         GarkfLeaderStatesMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_LEADER_STATES, 3);
-    message->tick = garkf_read_unsigned(&reader, 0u, 127u);
-    message->first = garkf_read_unsigned(&reader, 0u, 7u);
-    garkf_read_bin(&reader, &message->words, 2, 0, 12);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_LEADER_STATES, 3) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 127u) &&
+            garkf_read_unsigned(&reader, &message->first, 0u, 7u) &&
+            garkf_read_bin(&reader, &message->words, 2, 0, 24) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_leader_states(const GarkfLeaderStatesMessage *message,
@@ -606,11 +606,11 @@ typedef struct {
 
 static inline bool garkf_decode_leader_shape(const uint8_t *frame, size_t size,
         GarkfLeaderShapeMessage *message) {
-    GarkfReader reader = {frame, size <= GARKF_LONGEST_MESSAGE ? (int32_t)size : -1};
-    garkf_read_opening(&reader, GARKF_MESSAGE_LEADER_SHAPE, 2);
-    message->tick = garkf_read_unsigned(&reader, 0u, 127u);
-    garkf_read_bin(&reader, &message->words, 2, 0, 12);
-    return reader.left == 0;
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_LEADER_SHAPE, 2) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 127u) &&
+            garkf_read_bin(&reader, &message->words, 2, 0, 24) &&
+            reader.size == 0;
 }
 
 static inline size_t garkf_encode_leader_shape(const GarkfLeaderShapeMessage *message,

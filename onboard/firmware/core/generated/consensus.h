@@ -23,7 +23,7 @@ static inline void garkf_start_geometry(GarkfGeometry *geometry) {
     geometry->indicator = GARKF_FIRST_INDICATOR;
 }
 
-GARKF_INLINE void garkf_clear_sums(GarkfGeometry *geometry) {
+static inline void garkf_clear_sums(GarkfGeometry *geometry) {
     garkf_set_diagonal(geometry->pull, 0.0f);
     geometry->disagreement = 0.0f;
     geometry->pairs = 0;
@@ -33,7 +33,7 @@ GARKF_INLINE void garkf_clear_sums(GarkfGeometry *geometry) {
 static inline void garkf_hear_geometry(GarkfGeometry *geometry, const GarkfBeacon *beacon,
         int32_t dim) {
     float disagreement = 0.0f;
-    for (int32_t row = 0; row < dim; row++) {
+    GARKF_EACH_AXIS(row, dim) {
         GARKF_EACH_AXIS(column, dim) {
             float own = geometry->consensus[row][column];
             float pull = beacon->theta[row][column] - own;
@@ -57,7 +57,7 @@ static inline void garkf_update_consensus(GarkfGeometry *geometry, float step, i
         geometry->indicator = geometry->disagreement / (float)geometry->pairs;
     }
     for (int32_t row = 0; row < dim; row++) {
-        GARKF_EACH_AXIS(column, dim) {
+        for (int32_t column = 0; column < dim; column++) {
             float pull = geometry->pull[row][column];
             if (geometry->feasible) {
                 pull += geometry->fit[row][column] - geometry->consensus[row][column];

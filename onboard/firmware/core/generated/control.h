@@ -42,12 +42,12 @@ static inline void garkf_fit_silent_velocities(const GarkfConfig *config, GarkfS
         }
     }
 
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         state->mean_offset[axis] /= count;
         state->mean_velocity[axis] /= count;
     }
     for (int32_t row = 0; row < dim; row++) {
-        GARKF_EACH_AXIS(column, dim) {
+        for (int32_t column = 0; column < dim; column++) {
             float total_offset = count * state->mean_offset[column];
             state->gram[row][column] -= state->mean_offset[row] * total_offset;
             state->moment[row][column] -= state->mean_velocity[row] * total_offset;
@@ -65,7 +65,7 @@ static inline void garkf_fit_silent_velocities(const GarkfConfig *config, GarkfS
         GarkfEdge *edge = &state->edges[slot];
         if (!garkf_velocity_is_fresh(config, edge->age)) {
             const float *offset = config->neighbours[slot].offset;
-            for (int32_t axis = 0; axis < dim; axis++) {
+            GARKF_EACH_AXIS(axis, dim) {
                 float from_offset = garkf_row_dot(state->spare, axis, offset, dim);
                 float from_mean = garkf_row_dot(state->spare, axis, state->mean_offset, dim);
                 state->spare_vector[axis] = from_offset - from_mean;
@@ -123,7 +123,7 @@ static inline void garkf_apply_law(const GarkfConfig *config, GarkfState *state)
 static inline void garkf_limit_acceleration(const GarkfConfig *config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     float *change = state->spare_vector;
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         change[axis] = state->wanted[axis] - state->command[axis];
     }
     float largest = config->max_acceleration * config->dt;
@@ -132,7 +132,7 @@ static inline void garkf_limit_acceleration(const GarkfConfig *config, GarkfStat
     if (state->saturated) {
         state->counters.acceleration_clamps += 1;
         float share = largest / sqrtf(squared);
-        GARKF_EACH_AXIS(axis, dim) {
+        for (int32_t axis = 0; axis < dim; axis++) {
             state->command[axis] += share * change[axis];
         }
     } else {

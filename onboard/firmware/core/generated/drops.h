@@ -36,7 +36,7 @@ typedef struct {
 } GarkfPlan;
 
 // MurmurHash3's finaliser.
-GARKF_INLINE uint32_t garkf_scramble(uint32_t value) {
+static inline uint32_t garkf_scramble(uint32_t value) {
     value = (value ^ (value >> 16u)) * 0x85EBCA6Bu;
     value = (value ^ (value >> 13u)) * 0xC2B2AE35u;
     return value ^ (value >> 16u);

@@ -26,7 +26,7 @@ static inline void garkf_start_edge(const GarkfConfig *config, const GarkfNeighb
     edge->disputed = 0.0f;
     garkf_clear_vector(edge->displacement);
     garkf_clear_vector(edge->velocity);
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         float nominal = garkf_row_dot(config->noise_axes, axis, neighbour->offset, dim);
         garkf_start_axis(&edge->axes[axis], nominal, GARKF_FIRST_VARIANCE,
                 GARKF_FIRST_MOTION_VARIANCE);
@@ -55,7 +55,7 @@ static inline void garkf_track_edges(const GarkfConfig *config, GarkfState *stat
             state->counters.filled_edges += 1;
         }
 
-        for (int32_t axis = 0; axis < dim; axis++) {
+        GARKF_EACH_AXIS(axis, dim) {
             GarkfAxisFilter *along = &edge->axes[axis];
             if (along->d0 < GARKF_LARGEST_VARIANCE) {
                 garkf_predict_axis(along, config->dt, config->process_noise);
@@ -69,7 +69,7 @@ static inline void garkf_track_edges(const GarkfConfig *config, GarkfState *stat
             }
         }
 
-        for (int32_t axis = 0; axis < dim; axis++) {
+        GARKF_EACH_AXIS(axis, dim) {
             float estimate = 0.0f;
             GARKF_EACH_AXIS(inner, dim) {
                 estimate += config->noise_axes[inner][axis] * edge->axes[inner].value;

@@ -2,6 +2,8 @@
 #ifndef GARKF_GENERATED_FILLINGS_H
 #define GARKF_GENERATED_FILLINGS_H
 
+#include <string.h>
+
 #include "codec.h"
 #include "kernels.h"
 
@@ -16,10 +18,9 @@ static inline void garkf_fill_config(GarkfConfig *config,
     config->positioning = message->positioning;
     config->avoidance = message->avoidance;
     config->dt = message->dt;
-    garkf_load(config->offset, message->offset.data, sizeof config->offset);
-    garkf_load(config->noise_axes, message->noise_axes.data, sizeof config->noise_axes);
-    garkf_load(config->noise_variances, message->noise_variances.data,
-            sizeof config->noise_variances);
+    memcpy(config->offset, message->offset.data, sizeof config->offset);
+    memcpy(config->noise_axes, message->noise_axes.data, sizeof config->noise_axes);
+    memcpy(config->noise_variances, message->noise_variances.data, sizeof config->noise_variances);
     config->process_noise = message->process_noise;
     config->odometry_noise = message->odometry_noise;
     config->consensus_step = message->consensus_step;
@@ -62,11 +63,11 @@ static inline void garkf_fill_rule(GarkfRule *rule, const GarkfFaultCommandMessa
 
 static inline void garkf_fill_reference(GarkfReference *reference,
         const GarkfLeadMessage *message) {
-    garkf_load(reference->theta, message->theta.data, sizeof reference->theta);
-    garkf_load(reference->drift, message->drift.data, sizeof reference->drift);
-    garkf_load(reference->position, message->position.data, sizeof reference->position);
-    garkf_load(reference->velocity, message->velocity.data, sizeof reference->velocity);
-    garkf_load(reference->acceleration, message->acceleration.data, sizeof reference->acceleration);
+    memcpy(reference->theta, message->theta.data, sizeof reference->theta);
+    memcpy(reference->drift, message->drift.data, sizeof reference->drift);
+    memcpy(reference->position, message->position.data, sizeof reference->position);
+    memcpy(reference->velocity, message->velocity.data, sizeof reference->velocity);
+    memcpy(reference->acceleration, message->acceleration.data, sizeof reference->acceleration);
 }
 
 #endif

@@ -155,7 +155,7 @@ typedef char GarkfCountersLayout[
     offsetof(GarkfCounters, speed_clamps) == 60 &&
     offsetof(GarkfCounters, acceleration_clamps) == 64 ? 1 : -1];
 typedef char GarkfStateLayout[
-    sizeof(GarkfState) == 4228 &&
+    sizeof(GarkfState) == 4076 &&
     offsetof(GarkfState, started) == 0 &&
     offsetof(GarkfState, located) == 1 &&
     offsetof(GarkfState, doubts_own_fix) == 2 &&
@@ -166,22 +166,23 @@ typedef char GarkfStateLayout[
     offsetof(GarkfState, own_step) == 36 &&
     offsetof(GarkfState, command) == 48 &&
     offsetof(GarkfState, wanted) == 60 &&
-    offsetof(GarkfState, saturated) == 72 &&
-    offsetof(GarkfState, integral) == 76 &&
-    offsetof(GarkfState, knows_error) == 88 &&
-    offsetof(GarkfState, error) == 92 &&
-    offsetof(GarkfState, error_variance) == 104 &&
-    offsetof(GarkfState, geometry) == 108 &&
-    offsetof(GarkfState, anchor) == 268 &&
-    offsetof(GarkfState, counters) == 896 &&
-    offsetof(GarkfState, edges) == 964 &&
-    offsetof(GarkfState, tracks) == 3460 &&
-    offsetof(GarkfState, gram) == 4084 &&
-    offsetof(GarkfState, moment) == 4120 &&
-    offsetof(GarkfState, spare) == 4156 &&
-    offsetof(GarkfState, mean_offset) == 4192 &&
-    offsetof(GarkfState, mean_velocity) == 4204 &&
-    offsetof(GarkfState, spare_vector) == 4216 ? 1 : -1];
+    offsetof(GarkfState, listened) == 72 &&
+    offsetof(GarkfState, saturated) == 76 &&
+    offsetof(GarkfState, integral) == 80 &&
+    offsetof(GarkfState, knows_error) == 92 &&
+    offsetof(GarkfState, error) == 96 &&
+    offsetof(GarkfState, error_variance) == 108 &&
+    offsetof(GarkfState, geometry) == 112 &&
+    offsetof(GarkfState, anchor) == 272 &&
+    offsetof(GarkfState, counters) == 900 &&
+    offsetof(GarkfState, edges) == 968 &&
+    offsetof(GarkfState, tracks) == 3464 &&
+    offsetof(GarkfState, gram) == 3932 &&
+    offsetof(GarkfState, moment) == 3968 &&
+    offsetof(GarkfState, spare) == 4004 &&
+    offsetof(GarkfState, mean_offset) == 4040 &&
+    offsetof(GarkfState, mean_velocity) == 4052 &&
+    offsetof(GarkfState, spare_vector) == 4064 ? 1 : -1];
 typedef char GarkfScalesLayout[
     sizeof(GarkfScales) == 24 &&
     offsetof(GarkfScales, dimension) == 0 &&

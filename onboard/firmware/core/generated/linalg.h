@@ -29,7 +29,7 @@ GARKF_INLINE void garkf_copy_vector(GarkfVector target, const GarkfVector source
 }
 
 // matrix = value · I.
-GARKF_INLINE void garkf_set_diagonal(GarkfMatrix matrix, float value) {
+static inline void garkf_set_diagonal(GarkfMatrix matrix, float value) {
     GARKF_EACH_AXIS(row, GARKF_MAX_DIM) {
         GARKF_EACH_AXIS(column, GARKF_MAX_DIM) {
             matrix[row][column] = 0.0f;
@@ -39,7 +39,7 @@ GARKF_INLINE void garkf_set_diagonal(GarkfMatrix matrix, float value) {
 }
 
 static inline void garkf_copy_matrix(GarkfMatrix target, const GarkfMatrix source) {
-    GARKF_EACH_AXIS(row, GARKF_MAX_DIM) {
+    for (int32_t row = 0; row < GARKF_MAX_DIM; row++) {
         GARKF_EACH_AXIS(column, GARKF_MAX_DIM) {
             target[row][column] = source[row][column];
         }
@@ -78,14 +78,14 @@ GARKF_INLINE float garkf_column_dot(const GarkfMatrix matrix, int32_t left, int3
 static inline float garkf_quadratic_form(const GarkfMatrix matrix, const GarkfVector vector,
         int32_t dim) {
     float total = 0.0f;
-    GARKF_EACH_AXIS(row, dim) {
+    for (int32_t row = 0; row < dim; row++) {
         total += vector[row] * garkf_row_dot(matrix, row, vector, dim);
     }
     return total;
 }
 
 // The Frobenius norm, squared.
-static inline float garkf_squared_norm(const GarkfMatrix matrix, int32_t dim) {
+GARKF_INLINE float garkf_squared_norm(const GarkfMatrix matrix, int32_t dim) {
     float total = 0.0f;
     GARKF_EACH_AXIS(row, dim) {
         GARKF_EACH_AXIS(column, dim) {
@@ -95,7 +95,7 @@ static inline float garkf_squared_norm(const GarkfMatrix matrix, int32_t dim) {
     return total;
 }
 
-GARKF_INLINE float garkf_trace(const GarkfMatrix matrix, int32_t dim) {
+static inline float garkf_trace(const GarkfMatrix matrix, int32_t dim) {
     float total = matrix[0][0] + matrix[1][1];
     if (dim == 3) {
         total += matrix[2][2];
@@ -144,7 +144,7 @@ static inline bool garkf_invert_gram(GarkfMatrix inverse, const GarkfMatrix gram
     return true;
 }
 
-static inline void garkf_rotate_columns(GarkfMatrix matrix, int32_t left, int32_t right,
+GARKF_INLINE void garkf_rotate_columns(GarkfMatrix matrix, int32_t left, int32_t right,
         float cosine, float sine) {
     GARKF_EACH_AXIS(row, GARKF_MAX_DIM) {
         float first = matrix[row][left];
@@ -182,7 +182,7 @@ static inline void garkf_decompose(GarkfMatrix matrix, GarkfMatrix right_vectors
     }
 }
 
-GARKF_INLINE float garkf_column_length(const GarkfMatrix matrix, int32_t column, int32_t dim) {
+static inline float garkf_column_length(const GarkfMatrix matrix, int32_t column, int32_t dim) {
     return sqrtf(garkf_column_dot(matrix, column, column, dim));
 }
 

@@ -30,7 +30,7 @@ typedef struct {
     uint32_t clamped_values;  // a counter
 } GarkfScales;
 
-GARKF_INLINE int32_t garkf_quantise(GarkfScales *scales, float value, float step) {
+static inline int32_t garkf_quantise(GarkfScales *scales, float value, float step) {
     float steps = value / step;
     if (!(fabsf(steps) <= GARKF_LARGEST_WORD)) {
         scales->clamped_values += 1;
@@ -42,7 +42,7 @@ GARKF_INLINE int32_t garkf_quantise(GarkfScales *scales, float value, float step
 static inline int32_t garkf_pack_vector(GarkfScales *scales, GarkfWords *words, int32_t at,
         const GarkfVector vector, float step) {
     int32_t dim = scales->dimension == 3 ? 3 : 2;
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         words[at + axis] = garkf_quantise(scales, vector[axis], step);
     }
     return at + dim;
@@ -52,7 +52,7 @@ static inline int32_t garkf_pack_matrix(GarkfScales *scales, GarkfWords *words, 
         const GarkfMatrix matrix) {
     int32_t dim = scales->dimension == 3 ? 3 : 2;
     for (int32_t row = 0; row < dim; row++) {
-        GARKF_EACH_AXIS(column, dim) {
+        for (int32_t column = 0; column < dim; column++) {
             words[at + row * dim + column] =
                     garkf_quantise(scales, matrix[row][column], scales->theta_step);
         }

@@ -23,9 +23,9 @@ static inline bool garkf_fit_general(GarkfState *state, int32_t dim) {
         return false;
     }
     for (int32_t row = 0; row < dim; row++) {
-        GARKF_EACH_AXIS(column, dim) {
+        for (int32_t column = 0; column < dim; column++) {
             float total = 0.0f;
-            GARKF_EACH_AXIS(inner, dim) {
+            for (int32_t inner = 0; inner < dim; inner++) {
                 total += state->moment[row][inner] * geometry->leverage[inner][column];
             }
             geometry->fit[row][column] = total;
@@ -42,7 +42,7 @@ static inline bool garkf_fit_scaling(GarkfState *state, int32_t dim) {
             return false;
         }
     }
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         state->geometry.leverage[axis][axis] = 1.0f / state->gram[axis][axis];
         state->geometry.fit[axis][axis] = state->moment[axis][axis] / state->gram[axis][axis];
     }
@@ -89,7 +89,7 @@ static inline float garkf_similarity_scale(const GarkfConfig *config, GarkfState
     float least = GARKF_LEAST_SPREAD * garkf_column_length(state->gram, 0, dim);
     float total = 0.0f;
     int32_t rank = 0;
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         float spread = garkf_column_length(state->gram, axis, dim);
         if (spread > least) {
             total += sqrtf(garkf_column_length(state->moment, axis, dim) / spread);
@@ -115,9 +115,9 @@ static inline bool garkf_fit_rotation(const GarkfConfig *config, GarkfState *sta
         return false;
     }
     for (int32_t row = 0; row < dim; row++) {
-        GARKF_EACH_AXIS(column, dim) {
+        for (int32_t column = 0; column < dim; column++) {
             float total = 0.0f;
-            GARKF_EACH_AXIS(inner, dim) {
+            for (int32_t inner = 0; inner < dim; inner++) {
                 total += state->moment[row][inner] * state->spare[column][inner];
             }
             geometry->fit[row][column] = total;
@@ -125,7 +125,7 @@ static inline bool garkf_fit_rotation(const GarkfConfig *config, GarkfState *sta
     }
     if (config->constraint == GARKF_CONSTRAINT_SIMILARITY) {
         float scale = garkf_similarity_scale(config, state, dim);
-        GARKF_EACH_AXIS(row, dim) {
+        for (int32_t row = 0; row < dim; row++) {
             GARKF_EACH_AXIS(column, dim) {
                 geometry->fit[row][column] *= scale;
             }

@@ -12,7 +12,7 @@
 #include "subset.h"
 
 #define GARKF_MAX_NEIGHBOURS 16
-#define GARKF_MAX_TRACKS 12  // the nearest drones, which collision avoidance follows
+#define GARKF_MAX_TRACKS 9  // the nearest drones, which collision avoidance follows
 #define GARKF_LONG_AGO 30000  // ticks; ages stop counting here, so they fit 16 bits and never wrap
 
 enum {
@@ -209,6 +209,7 @@ typedef struct {
     GarkfVector own_step;  // how far it moved since the last tick, m
     GarkfVector command;  // the output: a velocity, m/s
     GarkfVector wanted;  // the control law's velocity before the limits, m/s
+    float listened;  // avoidance: time since the start, up to a limit, s
     bool saturated;  // the last command was limited
     GarkfVector integral;  // of the constant-velocity law, m/s
     bool knows_error;

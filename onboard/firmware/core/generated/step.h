@@ -36,6 +36,7 @@ static inline void garkf_restart(const GarkfConfig *config, GarkfState *state) {
     }
     state->started = true;
     state->saturated = false;
+    state->listened = 0.0f;
     state->knows_error = false;
     state->doubts_own_fix = false;
     state->suspects = 0;
@@ -63,7 +64,7 @@ static inline void garkf_sense(const GarkfConfig *config, GarkfState *state, int
     state->tick = tick & 65535;
 
     bool velocity_is_sound = garkf_dot(velocity, velocity, dim) < GARKF_HUGE_SQUARED;
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         float last = state->velocity[axis];
         state->velocity[axis] = velocity_is_sound ? velocity[axis] : state->command[axis];
         float mean = last + config->travel_share * (state->velocity[axis] - last);
@@ -129,7 +130,7 @@ static inline void garkf_lead(const GarkfConfig *config, GarkfState *state,
     anchor->age = 0;
     garkf_copy_matrix(anchor->theta, reference->theta);
     garkf_copy_vector(anchor->drift, reference->drift);
-    GARKF_EACH_AXIS(axis, dim) {
+    for (int32_t axis = 0; axis < dim; axis++) {
         float acceleration = reference->acceleration[axis];
         anchor->target_acceleration[axis] = acceleration;
         float half_tick = 0.5f * config->dt * acceleration;
@@ -161,7 +162,7 @@ static inline bool garkf_beacon_is_sound(const GarkfConfig *config, const GarkfB
 }
 
 // The sender's slot, or −1 if the graph has no edge to it.
-GARKF_INLINE int32_t garkf_find_neighbour(const GarkfConfig *config, int32_t sender) {
+static inline int32_t garkf_find_neighbour(const GarkfConfig *config, int32_t sender) {
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
         if (config->neighbours[slot].id == sender) {
             return slot;
@@ -206,8 +207,12 @@ static inline void garkf_hear(const GarkfConfig *config, GarkfState *state,
         return;
     }
     GarkfEdge *edge = &state->edges[slot];
-    if (edge->heard || age >= edge->age) {
+    // Of two in one tick the newer is kept, though the first is already in the geometry's sums.
+    bool is_second = edge->heard;
+    if (is_second || age >= edge->age) {
         state->counters.stale_beacons += 1;
+    }
+    if (age >= edge->age) {
         return;
     }
     edge->heard = true;
@@ -217,7 +222,7 @@ static inline void garkf_hear(const GarkfConfig *config, GarkfState *state,
         edge->velocity[axis] = beacon->velocity[axis];
     }
 
-    if (config->estimator == GARKF_ESTIMATOR_GA_RKF) {
+    if (config->estimator == GARKF_ESTIMATOR_GA_RKF && !is_second) {
         garkf_hear_geometry(&state->geometry, beacon, dim);
     } else if (config->estimator == GARKF_ESTIMATOR_ANCHORED && !config->leader) {
         edge->anchor_age = GARKF_LONG_AGO;
@@ -237,7 +242,7 @@ static inline void garkf_compose_beacon(const GarkfConfig *config, const GarkfSt
     beacon->sender = config->id;
     beacon->tick = state->tick;
     beacon->valid = false;
-    GARKF_EACH_AXIS(axis, garkf_dimension(config)) {
+    for (int32_t axis = 0; axis < garkf_dimension(config); axis++) {
         beacon->position[axis] = config->positioning ? state->position[axis] : 0.0f;
         float change = state->command[axis] - state->velocity[axis];
         beacon->velocity[axis] = state->command[axis] - (1.0f - config->lag_share) * change;
@@ -282,6 +287,9 @@ static inline bool garkf_act(const GarkfConfig *config, GarkfState *state, Garkf
         garkf_apply_law(config, state);
     }
 
+    if (config->avoidance) {
+        garkf_start_gently(config, state);
+    }
     garkf_limit_acceleration(config, state);
     if (config->avoidance) {
         garkf_avoid_collisions(config, state);
