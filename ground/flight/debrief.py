@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ground.errors import InputError
 from ground.fleet import Fleet, LinkState
 from ground.flight.journal import Journal
 from ground.flight.loop import Flight
@@ -15,11 +15,13 @@ from ground.flight.pilot import Pilot
 from ground.flight.result import FlightResult
 from ground.flight.virtual import Witness, true_positions
 from ground.live import Activity
-from ground.report import Report, write_positions, write_report
+from ground.recording import Recorder, draw_recording, open_recording
+from ground.recording.drawing import DRAWN_FILES
 from ground.scenario import Scenario
 from sim_backend.log import Log
 from sim_backend.mission import Mission
 from sim_backend.score import Scorer
+from sim_backend.virtual import Truth
 
 LONGEST_HARMLESS_STALL = 0.05  # s
 
@@ -52,12 +54,12 @@ def debrief(
     rows: NDArray[Any],
     counters: dict[str, int],
     ran_against: str,
-    witness: Witness | None,
+    truth: Truth | None,
 ) -> FlightResult:
     log, scorer = Log(0, rows), Scorer(mission)
     if len(rows):
         scorer.add(log)
-    truth, notes = witness.truth() if witness else None, list(scenario.notes)
+    notes = list(scenario.notes)
     if truth and truth.stalled > LONGEST_HARMLESS_STALL:
         notes.append(f"The machine was too busy: the virtual drones lost {truth.stalled:.2f} s.")
     if 0 < len(rows) <= mission.settle_tick:
@@ -67,7 +69,7 @@ def debrief(
     return FlightResult(
         scenario=scenario,
         ran_against=ran_against,
-        positions_from="truth" if witness else "own estimates",
+        positions_from="truth" if truth else "own estimates",
         ending=flight.ending,
         assignment={pilot.agent: pilot.status().name for pilot in flight.pilots},
         landed=truth.landed if truth else sum(map(_reports_landed, flight.pilots)),
@@ -91,25 +93,18 @@ def _reports_landed(pilot: Pilot) -> bool:
     return pilot.activity is Activity.GROUNDED and whole
 
 
-def write_outputs(folder: Path, result: FlightResult) -> None:
-    """A flight that ended before its manoeuvre has only its recording."""
-    scenario, positions, page = result.scenario, folder / "positions.csv", folder / "report.html"
-    if result.trace is None:
-        for earlier in (positions, page):  # there only with `overwrite`
-            earlier.unlink(missing_ok=True)
-        return
-    write_positions(positions, [result.trace])
-    report = Report(
-        title=scenario.name,
-        ran_against=result.ran_against,
-        trace=result.trace,
-        links=scenario.formation.links,
-        leaders=scenario.formation.leaders,
-        events=result.events,
-        summary=result.metrics(),
-        counters=result.counters,
-        settle=scenario.spec.settle_time,
-        fence=scenario.spec.safety.fence,
-        label=scenario.spec.estimator.kind,
-    )
-    write_report(page, report)
+def write_outputs(recorder: Recorder, result: FlightResult) -> list[str]:
+    """Closes the recording and draws it. Returns notes, not errors, since a full disk must not
+    hide how the flight went."""
+    folder = recorder.path.parent
+    if result.trace and result.positions_from == "truth":
+        recorder.truth(0, result.trace.positions)
+    notes = [recorder.close(result.metrics(), result.counters).message]
+    try:
+        for name in DRAWN_FILES:  # of an earlier flight, and there only with `overwrite`
+            (folder / name).unlink(missing_ok=True)
+        if result.trace:
+            draw_recording(open_recording(recorder.path), folder)
+    except (OSError, InputError) as error:
+        notes.append(f"The report was not written: {error}")
+    return [note for note in notes if note]

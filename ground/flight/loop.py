@@ -135,7 +135,7 @@ class Flight:
             for pilot in self.pilots:
                 rows["present"][pilot.agent - 1] = pilot.activity is Activity.FORMATION
             arrivals = self._steering.step(self._tick, readings, rows)
-            strays = _motion([p for p in self.pilots if p.airborne and not _in_formation(p)])
+            strays = _motion([p for p in self.pilots if p.aloft and not _in_formation(p)])
             for pilot in filter(_in_formation, self.pilots):
                 self._troubled.discard(pilot.agent)
                 self._steering.steer(pilot, rows[pilot.agent - 1], strays)
@@ -151,7 +151,7 @@ class Flight:
         self._wanted[:] = False
         places = _motion(self.pilots)._replace(velocity=np.zeros((len(self.pilots), 3)))
         deadline = self._now + LANDING_TIME
-        while any(pilot.airborne for pilot in self.pilots) and self._now < deadline:
+        while any(pilot.in_flight for pilot in self.pilots) and self._now < deadline:
             try:
                 self.feed.forward()
             except Exception:  # the drones will notice, and come down by time
@@ -206,10 +206,10 @@ class Flight:
             wanted = self._wanted[pilot.agent - 1] and pilot.agent not in self._benched
             if not (wanted or gathering):
                 pilot.leave()
-            if _in_formation(pilot) or not (wanted or pilot.airborne):
+            if _in_formation(pilot) or not (wanted or pilot.in_flight):
                 continue
             others = [other for other in self.pilots if other is not pilot]
-            aloft = _motion([other for other in others if other.airborne]).position
+            aloft = _motion([other for other in others if other.aloft]).position
             around = Surroundings(Motion(*place), _motion(others), aloft, underside)
             if wanted and not gathering:
                 pilot.come_back(around)
@@ -255,5 +255,5 @@ def _in_formation(pilot: Pilot) -> bool:
 
 def _motion(pilots: list[Pilot]) -> Motion:
     positions = np.array([pilot.tracker.position for pilot in pilots]).reshape(-1, 3)
-    velocities = np.array([pilot.tracker.velocity * pilot.airborne for pilot in pilots])
+    velocities = np.array([pilot.tracker.velocity * pilot.aloft for pilot in pilots])
     return Motion(positions, velocities.reshape(-1, 3))

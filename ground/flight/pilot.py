@@ -71,8 +71,14 @@ class Pilot:
         self._excuse = ""
 
     @property
-    def airborne(self) -> bool:
+    def in_flight(self) -> bool:
         return self.activity not in (Activity.GROUNDED, Activity.GIVEN_UP)
+
+    @property
+    def aloft(self) -> bool:
+        """A flight lasts until the firmware reports its end, 2 s after touchdown."""
+        touched_down = self.activity is Activity.LANDING and self._now > self._until
+        return self.in_flight and not touched_down
 
     def status(self) -> DroneStatus:
         x, y, z = self.tracker.position.tolist()
@@ -83,9 +89,7 @@ class Pilot:
         """Reads the latest report and answers any danger in it, which it then names."""
         before, state = self.state, self._fleet.state(self.number)
         self.state, self._now = state, now
-        # Just before and after touchdown, a position that does not change is no fault.
-        settling = self.activity is Activity.LANDING and now > self._until
-        self.tracker.update(state, now, airborne=self.airborne and not settling)
+        self.tracker.update(state, now, airborne=self.aloft)
         if state.link is not before.link:
             self._tell(state.link, f"{self.label}: its link is {state.link}")
         if state.battery >= self._spec.safety.landing_voltage and not state.battery_low:
@@ -94,13 +98,13 @@ class Pilot:
             self._believed_at = now
 
         if state.link is LinkState.LOST:
-            return self._give_up() if self.airborne else ""
+            return self._give_up() if self.in_flight else ""
         if self.activity in (Activity.LANDING, Activity.GIVEN_UP):
             if self._fleet.landed(self.number):
                 self.activity = Activity.GROUNDED
                 self._tell("down", f"{self.label} is down")
             return ""
-        if not self.airborne:
+        if not self.in_flight:
             return ""
         if state.crashed or state.locked or state.reboots != before.reboots:
             self.activity = Activity.GROUNDED
@@ -133,7 +137,7 @@ class Pilot:
     def stop(self) -> None:
         """Cuts the motors."""
         self._fleet.emergency_stop([self.number])
-        if self.airborne:
+        if self.in_flight:
             self._begin(Activity.LANDING, 0.0)
 
     def follow(self, command: Floats, strays: Motion) -> None:
@@ -166,7 +170,7 @@ class Pilot:
             if (down[2] < 0 and height < LOW_HOVER) or self._now > self._until:
                 duration = max(HOP_TIME, height / SINK_SPEED)
                 self._fleet.land([self.number], duration=duration)
-                self._begin(Activity.LANDING, duration - 0.2)
+                self._begin(Activity.LANDING, duration)
             else:
                 self._steer(down + drift, around)
         elif self.activity is Activity.SINKING:

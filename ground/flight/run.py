@@ -88,44 +88,32 @@ def fly_fleet(
     number the drones by the agents that they are expected to be."""
     mission, seed = build_mission(scenario, flying=True), scenario.spec.seed
     steering, against = StationSteering(mission, seed), _ran_against(crew, witness)
-    with ExitStack() as stack:
-        stack.enter_context(landing_on_signals(controls))
-        stack.enter_context(short_collections())
-        stack.enter_context(fleet)
-        journal = Journal(mission, controls)
-        flight = Flight(scenario, mission, fleet, crew, steering, controls, journal, poses)
-        flight.prepare()
-        # Only now, so that a refused flight leaves no recording in the way of the next.
-        if folder:
-            path = folder / "flight.mcap"
-            journal.recorder = Recorder(
-                path, scenario, mission, seed, against, live=True, overwrite=overwrite
-            )
-            stack.callback(journal.recorder.close)
-        try:
-            flight.fly()
-        finally:
-            fleet.land()  # in case the landing itself has failed
-            rows = scored_rows(journal, flight.pilots, mission.dimension, witness)
-            counters = {**steering.counters(), **flight_counters(flight, fleet)}
-            flown = controls.scenario()
-            result = debrief(flown, mission, flight, journal, rows, counters, against, witness)
-            if folder and (recorder := journal.recorder):
-                if witness and len(rows):
-                    recorder.truth(0, rows["position"])
-                if lost := recorder.close(result.metrics(), counters).message:
-                    result = replace(result, notes=(*result.notes, lost))
-                result = _with_outputs(folder, result)
-    return result
-
-
-def _with_outputs(folder: Path, result: FlightResult) -> FlightResult:
-    """A full disk must not hide how the flight went."""
-    try:
-        write_outputs(folder, result)
-    except (OSError, InputError) as error:
-        return replace(result, notes=(*result.notes, f"The report was not written: {error}"))
-    return result
+    journal = Journal(mission, controls)
+    flight = Flight(scenario, mission, fleet, crew, steering, controls, journal, poses)
+    failure = None
+    with ExitStack() as files:
+        with landing_on_signals(controls), short_collections(), fleet:
+            flight.prepare()
+            # Only now, so that a refused flight leaves no recording in the way of the next.
+            if folder:
+                path = folder / "flight.mcap"
+                journal.recorder = Recorder(
+                    path, scenario, mission, seed, against, live=True, overwrite=overwrite
+                )
+                files.callback(journal.recorder.close)
+            try:
+                flight.fly()
+            except BaseException as error:  # raised again once the files are written
+                failure = error
+            truth = witness.truth() if witness else None  # closing the fleet restarts the drones
+        rows = scored_rows(journal, flight.pilots, mission.dimension, witness)
+        counters = {**steering.counters(), **flight_counters(flight, fleet)}
+        flown = controls.scenario()
+        result = debrief(flown, mission, flight, journal, rows, counters, against, truth)
+        notes = write_outputs(journal.recorder, result) if journal.recorder else []
+    if failure:
+        raise failure
+    return replace(result, notes=(*result.notes, *notes))
 
 
 def _listed(roster: RosterSource) -> Roster:

@@ -7,7 +7,7 @@ from typing import Any
 from ground.errors import InputError
 from ground.events import Event
 from ground.scenario import Scenario
-from ground.scenario.faults import check_fault, describe, in_ticks
+from ground.scenario.faults import check_fault, check_someone_stays, describe, in_ticks
 from ground.scenario.schema import MAX_FAULTS, FaultEntry
 from ground.scenario.validation import validate
 from sim_backend.faults import FaultSchedule, TooManyRulesError
@@ -81,6 +81,7 @@ class LivePlan:
         entries = tuple(entry for entry in draft if entry is not None)
         if len(entries) > MAX_FAULTS:
             raise InputError(f"a run holds at most {MAX_FAULTS} faults", key="fault")
+        check_someone_stays(entries, self.scenario.formation, self.scenario.spec.duration)
         before = self._schedule.faults
         self._schedule.faults = [in_ticks(entry, self.scenario.spec.dt) for entry in entries]
         try:

@@ -1,0 +1,94 @@
+import pytest
+
+from ground import load_scenario
+from ground.flight import PreflightError, fly
+from ground.preflight import check_plan
+from tests.ground.flight.rig import SMALL, STACKED
+
+
+def failed(overrides=None, source=SMALL, **options):
+    findings = check_plan(load_scenario(source, overrides), **options)
+    return {finding.name: finding for finding in findings if not finding.ok}
+
+
+def there_and_back(**keys):
+    rest = {"scale": 1, "shear": 0, "translate": [0, 0]}
+    return {"duration": 20.0, "maneuver.keyframe": [{"t": 0}, {"t": 10, **keys}, {"t": 20, **rest}]}
+
+
+@pytest.mark.parametrize("name", ["room", "ten"])
+@pytest.mark.parametrize("estimator", ["anchored", "ga-rkf"])
+def test_the_bundled_flights_pass(name, estimator):
+    assert not failed({"estimator.kind": estimator}, name)
+
+
+def test_the_acceptance_flight_passes(shared):
+    assert not failed(source=shared / "scenarios/flight.toml")
+
+
+def test_a_shrink_names_the_pair_and_the_time():
+    finding = failed(there_and_back(scale=0.2))["clearance"]
+    assert finding.figures["distance"] == pytest.approx(0.2 * 0.65**0.5)
+    assert "Drones 2 and 3" in finding.message
+    assert "at 10.0 s" in finding.message
+
+
+def test_the_ellipsoid_is_tall_and_can_be_set():
+    assert not failed(STACKED)
+    assert failed(STACKED | {"safety.downwash": 1.0})["clearance"].figures["drones"] == [1, 2]
+
+
+def test_a_shear_that_slides_one_drone_under_another_is_refused():
+    staggered = [[-0.5, 0, 0.9], [0, 0, 1.35], *STACKED["formation.positions"][2:]]
+    keys = STACKED | {"formation.positions": staggered, "duration": 16.0}
+    assert "clearance" not in failed(keys)
+    assert "clearance" in failed(keys | {"maneuver.keyframe.2.shear": [0, -2, 0]})
+
+
+def test_a_virtual_leader_has_no_body():
+    fence = {"safety.fence": [[-1, -1], [1.2, 1]]}
+    assert not failed(fence)
+    assert failed(fence | {"formation.flying_leaders": [4]})["fence"].figures["drones"] == [4]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "name", "words"),
+    [
+        (there_and_back(translate=[0, 2]), "fence", "Drone 2 .* at 10.0 s, 0.40 m outside"),
+        ({"flight.altitude": 0.1}, "fence", "Raise flight.altitude"),
+        ({"maneuver.keyframe.2.t": 1.0}, "speed", "at 0.5 s.* times as long"),
+        ({"dt": 0.2}, "radio", "Set dt between"),
+        ({"duration": 5000.0}, "size", "900 s"),
+        ({"duration": 16.0, "links.availability": 0.0}, "rehearsal", r"at \d.\d s .* drone \d"),
+    ],
+)
+def test_a_refusal_says_where_when_and_what_to_do(overrides, name, words):
+    with pytest.raises(PreflightError, match=f"{name}: .*{words}"):
+        fly(SMALL, virtual=True, overrides=overrides)
+
+
+def test_the_rehearsal_flies_the_planned_faults():
+    alone = {"kind": "partition", "groups": [[1, 2, 3]], "start": 1.0}
+    assert not failed({"duration": 16.0})
+    assert list(failed({"duration": 16.0, "fault": [alone]})) == ["rehearsal"]
+
+
+def test_the_rehearsal_brings_a_drone_back_to_its_place_as_the_flight_does():
+    away = {"kind": "depart", "agents": [2], "start": 1.0, "end": 15.0}
+    assert not failed({"duration": 16.0, "fault": [away]})
+
+
+def test_the_rate_that_the_radio_check_names_fits():
+    message = failed({"dt": 0.02}, "ten")["radio"].message
+    assert not failed({"dt": float(message.split("dt = ")[1].split()[0])}, "ten")
+
+
+def test_poses_count_against_the_dongle_and_a_second_one_helps():
+    two = [f"radio://{n % 2}/{80 + n % 2}/2M/E7E7E7E70{n}" for n in range(10)]
+    assert "radio" in failed(source="ten", motion_capture=True)
+    assert not failed(source="ten", motion_capture=True, uris=two)
+
+
+def test_too_few_drones():
+    finding = failed(uris=["udp://127.0.0.1:1"])["radio"]
+    assert "Agents 1, 2, 3 need 3 drones, and the roster has 1" in finding.message
