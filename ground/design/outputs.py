@@ -1,6 +1,7 @@
 """The files that `garkf design --out` writes."""
 
 import os
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
@@ -37,7 +38,7 @@ def write_design(folder: Path, draft: Draft, formation: Formation) -> list[str]:
     if flying := draft.formation.flying_leaders:
         section += f"flying_leaders = {flying}\n"
     last = {name: keys for name, keys in sections.items() if keys}
-    parts = (tomli_w.dumps(keys), section, tomli_w.dumps(last))
+    parts = (tomli_w.dumps(keys), section, _compact(tomli_w.dumps(last)))
     (folder / SCENARIO).write_text("\n".join(filter(None, parts)), encoding="utf-8")
     try:
         load_scenario(folder / SCENARIO)
@@ -56,6 +57,11 @@ def _seen_from(folder: Path, draft: Draft) -> dict[str, Any]:
                 path = Path(os.path.relpath(path, folder.resolve()))
             keys[section][key] = path.as_posix()
     return keys
+
+
+def _compact(toml: str) -> str:
+    """Puts each list of numbers on one line."""
+    return re.sub(r"\[\n([-+.,\de\s]+),\n *\]", lambda m: f"[{' '.join(m[1].split())}]", toml)
 
 
 def _rows(rows: Iterable[Sequence[float]]) -> str:

@@ -71,7 +71,8 @@ def _track(study: Study, availability: float) -> Traces:
         ral, consensus = (
             np.einsum("...ii", geometry[name][..., :dim, :dim]) for name in ("fit", "consensus")
         )
-        return watched.ticks * mission.dt, np.where(geometry["feasible"], ral, np.nan), consensus
+        time = watched.ticks.astype(np.float64) * mission.dt
+        return time, np.where(geometry["feasible"], ral, np.nan), consensus
 
     time, ral, consensus = map(np.array, zip(*in_parallel(track, study.seeds(RUNS)), strict=True))
     truth = np.einsum("...ii", mission.maneuver(time[0])[..., :dim])

@@ -44,7 +44,7 @@ def run(study: Study) -> Outcome:
 
     errors, indicators = map(np.array, zip(*in_parallel(measure, study.seeds(RUNS)), strict=True))
     scales, offsets = bound_coefficients(study.scenario.formation, mission.noise)
-    time, bounds = ticks * mission.dt, scales * errors[..., None]
+    time, bounds = ticks.astype(np.float64) * mission.dt, scales * errors[..., None]
     excess, excess_sigma = spread(indicators - offsets - bounds)
     beyond = excess > STANDARD_ERRORS * excess_sigma / np.sqrt(len(errors))
     share = indicators.mean(axis=0) / (bounds.mean(axis=0) + offsets)

@@ -88,7 +88,7 @@ class Study:
         curves, means, diverged = map(
             np.array, zip(*in_parallel(run, self.seeds(count)), strict=True)
         )
-        time = np.arange(0, mission.ticks, stride) * mission.dt
+        time = np.arange(0, mission.ticks, stride, np.float64) * mission.dt
         return Errors(time, curves[:, ::stride].copy(), curves.mean(axis=0), means, diverged)
 
 

@@ -70,7 +70,7 @@ def _draw(figure: Any, result: SweepResult, title: str) -> None:
     values = {key: [point[key] for point in result.points] for key in result.points[0]}
     numeric = {key: all(type(x) in (int, float) for x in values[key]) for key in values}
     along = max(values, key=lambda k: (numeric[k], len(set(map(label, values[k])))), default="")
-    places = (
+    places: list[Any] = (
         values[along] if numeric.get(along) else [_plain(label(x)) for x in values.get(along, [""])]
     )
     lines = defaultdict(list)

@@ -1,5 +1,6 @@
 """`garkf paper`."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from typing import Annotated
 
@@ -21,14 +22,13 @@ def command(
 ) -> None:
     """Redraw the paper's experiments and test its claims."""
     from ground.paper import OUTPUT_FILES, prepare_study, reproduce
-    from ground.simulation.outputs import prepare_folder
+    from ground.simulation.outputs import staging
 
     study = prepare_study(scenario, runs)
     terminal.say_notes(study.notes)
-    if out is not None:
-        prepare_folder(out, OUTPUT_FILES, overwrite=overwrite)
     terminal.announce_compilation()
-    claims = reproduce(study, out, lambda name: terminal.say(f"Running the {name} experiment"))
+    with staging(out, OUTPUT_FILES, overwrite=overwrite) if out else nullcontext() as draft:
+        claims = reproduce(study, draft, lambda name: terminal.say(f"Running: {name}"))
     if out is not None:
         terminal.say(f"The figures, their data and claims.md are in {out}")
 
