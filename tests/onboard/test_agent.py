@@ -1,0 +1,80 @@
+"""The Python class, and the settings it is built from."""
+
+import numpy as np
+import pytest
+
+from onboard import Settings, Target, make_agents
+from onboard.settings import configure, safe_relaxation
+from tests.onboard.swarm import Swarm, formation
+
+POSITIONS, STRESS, LEADERS = formation(2)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"dt": 0}, "dt"),
+        ({"dt": float("nan")}, "dt"),
+        ({"sigma": -1}, "sigma"),
+        ({"correlation": 1}, "correlation"),
+        ({"estimator": "kalman"}, "ga-rkf"),
+        ({"sensing": "gps"}, "positioning"),
+    ],
+)
+def test_bad_settings_are_refused(settings, message):
+    with pytest.raises(ValueError, match=message):
+        make_agents(POSITIONS, STRESS, LEADERS, Settings(**settings))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((POSITIONS.T, STRESS, LEADERS), "N × 2"),
+        ((POSITIONS, STRESS[1:], LEADERS), "7 × 7"),
+        ((POSITIONS, -STRESS, LEADERS), "positive definite"),
+        ((POSITIONS, STRESS, [0, 1, 2]), "from 1 to 7"),
+        ((np.arange(36.0).reshape(18, 2), np.eye(18) - 1 / 18, [1]), "more than 16"),
+    ],
+)
+def test_bad_formations_are_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        make_agents(*arguments)
+
+
+def test_a_reading_of_the_wrong_size_is_refused():
+    with pytest.raises(ValueError, match="expected 2 numbers"):
+        Swarm(2).agents[1].step(0, velocity=[0, 0, 0])
+
+
+def test_an_anchored_leader_needs_the_shape():
+    leader, target = (
+        Swarm(2, estimator="anchored").agents[7],
+        Target(position=[0, 0], velocity=[0, 0]),
+    )
+    with pytest.raises(ValueError, match="shape"):
+        leader.step(0, velocity=[0, 0], position=[0, 0], target=target)
+
+
+def test_a_leader_without_a_target_stops():
+    swarm = Swarm(2).run(20)
+    assert swarm.velocities[6].any()
+    inputs = swarm.all_inputs()[7] | {"target": None}
+    assert not swarm.agents[7].step(swarm.tick, **inputs).command.any()
+
+
+def test_the_consensus_step_is_capped_for_many_neighbours():
+    stress = np.eye(17) - 1 / 17
+    configs = configure(np.arange(34.0).reshape(17, 2), stress, [1], Settings(consensus_step=0.08))
+    assert configs["consensus_step"] == pytest.approx(2 / (3 * 16 + 1))
+
+
+@pytest.mark.parametrize("delay", [0, 1, 2, 5, 20])
+@pytest.mark.parametrize("largest", [1.5, 2.53, 4.0])
+def test_the_derived_relaxation_is_stable(largest, delay):
+    coupling = (largest - 1) / 4
+    omega = safe_relaxation((1 - coupling) * np.eye(5) + coupling, delay)
+    polynomial = np.zeros(delay + 2)
+    polynomial[:2] = 1, omega - 1
+    polynomial[-1] += omega * (largest - 1)
+    assert omega > 0.02
+    assert np.abs(np.roots(polynomial)).max() < 1
