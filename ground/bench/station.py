@@ -43,7 +43,8 @@ class Line:
             versions = f"serial version {answer.version}, and this garkf {SERIAL_VERSION}"
             raise NodeError(f"{place} speaks {versions}. Use the same release at both ends.")
         if answer.kind == Kind.REFUSAL:
-            why = "has no room for it" if kind == Kind.OPEN else "has restarted and lost its state"
+            forgotten = "has restarted, or holds only one agent and was given more"
+            why = "has no room for it" if kind == Kind.OPEN else forgotten
             raise NodeError(f"{place}: the far end {why}.")
         return answer.messages
 

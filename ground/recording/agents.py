@@ -1,25 +1,56 @@
 """A swarm of agents that is fed recorded inputs."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from onboard import compiled
-from onboard.records import Beacon, Estimator, State
+from onboard.compiled import act, hear, lead, sense
+from onboard.records import Estimator, State
+from onboard.step import STALE_TIME
 from onboard.subset import dtype_of
-from protocol import quantisation
 from protocol.messages import BEACON_WORDS
+from protocol.quantisation import pack_beacon, unpack_beacon
+from sim_backend.batch import IN_FLIGHT
 from sim_backend.compiled import cached
 from sim_backend.mission import Mission
-from sim_backend.network import AIR_MEMORY
 
-_pack_beacon = cached(quantisation.pack_beacon)
-_unpack_beacon = cached(quantisation.unpack_beacon)
 
-# (receiver's index, sender's index, age in ticks, what the relative sensor measured)
-Delivery = tuple[int, int, int, NDArray[np.float32]]
+@cached
+def _step_agents(
+    tick: int, inputs: tuple[Any, Any, Any], agents: tuple[Any, Any, Any], air: Any
+) -> None:
+    rows, readings, arrivals = inputs
+    configs, states, told_errors = agents
+    for index in range(len(rows)):
+        if rows[index].present:
+            own = readings[index]
+            sense(configs[index], states[index], tick, own.position, own.velocity)
+            if configs[index].leader:
+                lead(configs[index], states[index], own.reference)
+
+    for arrival in arrivals:
+        receiver, sent_at = arrival.receiver - 1, tick - arrival.age
+        config, in_flight = configs[receiver], air[sent_at % len(air), arrival.sender - 1]
+        if sent_at >= 0 and in_flight.sent == sent_at + 1:
+            hear(config, states[receiver], in_flight.beacon, arrival.displacement)
+            for slot in range(config.neighbour_count):
+                if config.neighbours[slot].id == arrival.sender and in_flight.beacon.valid:
+                    for axis in range(3):
+                        told_errors[receiver, slot, axis] = in_flight.beacon.error[axis]
+
+    for index in range(len(rows)):
+        outgoing = air[tick % len(air), index]
+        if rows[index].present and act(configs[index], states[index], outgoing.beacon):
+            outgoing.sent = tick + 1
+
+
+@cached
+def _round_beacons(tick: int, outgoing: Any, scales: Any, words: Any) -> None:
+    for index in range(len(outgoing)):
+        if outgoing[index].sent == tick + 1:
+            beacon = outgoing[index].beacon
+            unpack_beacon(scales[index], words, pack_beacon(scales[index], beacon, words), beacon)
 
 
 class Agents:
@@ -28,51 +59,39 @@ class Agents:
 
     def __init__(self, mission: Mission) -> None:
         self.states = np.zeros(mission.size, dtype_of(State))
-        self.beacons = np.zeros(mission.size, dtype_of(Beacon))  # this tick's, before rounding
         self._mission = mission
-        self._anchored = mission.configs["estimator"][0] == Estimator.ANCHORED
-        self._records = list(zip(mission.configs, self.states, strict=True))
-        self._scales = list(mission.scales())
-        self._words = np.zeros(BEACON_WORDS, np.int16)
-        self._speakers: list[int] = []
-        self._air: dict[int, NDArray[Any]] = {}  # by tick; the sender of a silent agent is 0
+        self._scales, self._words = mission.scales(), np.zeros(BEACON_WORDS, np.int16)
+        # A ring, as deep as the oldest beacon that an agent would heed.
+        self._air = np.zeros((int(STALE_TIME / mission.dt) + 2, mission.size), IN_FLIGHT)
         self._told_errors = np.zeros((*mission.neighbours.shape, 3), np.float32)  # by slot
 
     def step(
-        self, tick: int, present: list[int], readings: NDArray[Any], deliveries: Sequence[Delivery]
+        self, tick: int, rows: NDArray[Any], readings: NDArray[Any], arrivals: NDArray[Any]
     ) -> None:
-        """Steps the agents at the indices in `present`. `broadcast` ends the tick."""
-        positions, velocities = readings["position"], readings["velocity"]
-        for index in present:
-            config, state = self._records[index]
-            compiled.sense(config, state, tick, positions[index], velocities[index])
-            if config["leader"]:
-                compiled.lead(config, state, readings["reference"][index])
-        for receiver, sender, age, measured in deliveries:
-            sent = self._air.get(tick - age)
-            if sent is not None and (beacon := sent[sender])["sender"]:
-                compiled.hear(*self._records[receiver], beacon, measured)
-                if self._anchored and beacon["valid"]:
-                    slot = self._mission.neighbours[receiver] == sender + 1
-                    self._told_errors[receiver, slot] = beacon["error"]
-        self._speakers = [i for i in present if compiled.act(*self._records[i], self.beacons[i])]
+        """Steps the agents that are present, on this tick's inputs. `broadcast` ends the tick."""
+        agents = (self._mission.configs, self.states, self._told_errors)
+        _step_agents(tick, (rows, readings, arrivals), agents, self._air)
+
+    def move_as(self, other: "Agents", tick: int) -> None:
+        """Takes over the commands of `other`, and the velocities that it is about to broadcast."""
+        self.states["command"] = other.states["command"]
+        velocities = other._outgoing(tick)["beacon"]["velocity"]
+        self._outgoing(tick)["beacon"]["velocity"] = velocities
 
     def broadcast(self, tick: int) -> None:
-        """Puts this tick's beacons on the air, rounded as the radio rounds them."""
-        self._air[tick] = sent = np.zeros_like(self.beacons)
-        sent[self._speakers] = self.beacons[self._speakers]
-        for index in self._speakers:
-            scales, beacon = self._scales[index], sent[index]
-            _unpack_beacon(scales, self._words, _pack_beacon(scales, beacon, self._words), beacon)
-        while (oldest := next(iter(self._air))) <= tick - AIR_MEMORY:
-            del self._air[oldest]
+        """Rounds this tick's beacons as the radio does."""
+        _round_beacons(tick, self._outgoing(tick), self._scales, self._words)
 
     def displacements(self) -> NDArray[np.float32]:
         """(N, 16, 3) m: what each agent takes its position minus each neighbour's to be.
 
         The anchored estimator holds errors, which imply Θ p_ij + its own − the neighbour's."""
-        if not self._anchored:
+        configs = self._mission.configs
+        if configs["estimator"][0] != Estimator.ANCHORED:
             return np.asarray(self.states["edges"]["displacement"])
-        offsets = self._mission.configs["neighbours"]["offset"]
-        wanted = offsets @ self.states["anchor"]["theta_now"].transpose(0, 2, 1)
+        shapes = self.states["anchor"]["theta_now"]
+        wanted = configs["neighbours"]["offset"] @ shapes.transpose(0, 2, 1)
         return np.asarray(wanted + self.states["error"][:, None] - self._told_errors)
+
+    def _outgoing(self, tick: int) -> NDArray[Any]:
+        return np.asarray(self._air[tick % len(self._air)])

@@ -108,7 +108,7 @@ def _check(mission: Mission) -> None:
     counts, slots = mission.configs["neighbour_count"], mission.neighbours
     if not (
         mission.dimension in (2, 3)
-        and mission.dt > 0
+        and 1e-3 <= mission.dt <= 1
         and np.isin(mission.configs["estimator"], list(Estimator)).all()
         and (mission.configs["dimension"] == mission.dimension).all()
         and (counts == np.count_nonzero(slots, axis=1)).all()

@@ -1,7 +1,6 @@
 """Runs a recording's inputs through the agents again."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ground.errors import InputError
-from ground.recording.agents import Agents, Delivery
+from ground.recording.agents import Agents
 from ground.recording.reader import Recording
 from onboard.records import Estimator
 from onboard.settings import choose
@@ -61,13 +60,12 @@ def replay_recording(recording: Recording, estimator: str | None = None) -> Repl
     ticks = commands = differing = 0
     first_difference = None
 
-    for tick, rows, readings, deliveries in _ticks(recording):
-        present = np.flatnonzero(rows["present"]).tolist()
-        for name, agents in swarms.items():
-            agents.step(tick, present, readings, deliveries)
+    for tick, rows, readings, arrivals in _ticks(recording):
+        for agents in swarms.values():
+            agents.step(tick, rows, readings, arrivals)
             if agents is not original:
-                agents.states["command"] = original.states["command"]
-                agents.beacons["velocity"] = original.beacons["velocity"]
+                agents.move_as(original, tick)
+        for name, agents in swarms.items():
             agents.broadcast(tick)
             errors[name].add(tick, rows, agents.displacements())
         recorded, replayed = rows["command"], original.states["command"]
@@ -75,7 +73,9 @@ def replay_recording(recording: Recording, estimator: str | None = None) -> Repl
         if wrong and first_difference is None:
             pair = (each[wrong[0], : mission.dimension].tolist() for each in (recorded, replayed))
             first_difference = Difference(tick, tick * mission.dt, wrong[0] + 1, *pair)
-        ticks, commands, differing = ticks + 1, commands + len(present), differing + len(wrong)
+        ticks += 1
+        commands += int(rows["present"].sum())
+        differing += len(wrong)
 
     if not ticks:
         raise InputError("lacks its first ticks, so it cannot be replayed", file=recording.path)
@@ -92,23 +92,17 @@ def _with_estimator(mission: Mission, estimator: str) -> Mission:
     return replace(mission, configs=configs)
 
 
-def _ticks(
-    recording: Recording,
-) -> Iterator[tuple[int, NDArray[Any], NDArray[Any], list[Delivery]]]:
+def _ticks(recording: Recording) -> Iterator[tuple[int, Any, Any, Any]]:
+    """Each tick with its rows, readings and arrivals."""
     for log in recording.logs():
         assert log.readings is not None
         assert log.arrivals is not None
-        deliveries = defaultdict(list)
-        heads = log.arrivals[["tick", "receiver", "sender", "age"]].tolist()
-        for (tick, receiver, sender, age), measured in zip(
-            heads, log.arrivals["displacement"], strict=True
-        ):
-            deliveries[tick].append((receiver - 1, sender - 1, age, measured))
-        for step, (rows, readings) in enumerate(zip(log.rows, log.readings, strict=True)):
-            tick = log.first_tick + step
-            if tick == recording.first_loss:
+        ticks = range(log.first_tick, log.first_tick + len(log.rows))
+        arrivals = np.split(log.arrivals, np.searchsorted(log.arrivals["tick"], ticks[1:]))
+        for inputs in zip(ticks, log.rows, log.readings, arrivals, strict=True):
+            if inputs[0] == recording.first_loss:
                 return
-            yield tick, rows, readings, deliveries[tick]
+            yield inputs
 
 
 class _EdgeErrors:
