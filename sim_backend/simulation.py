@@ -14,7 +14,7 @@ from sim_backend.world import create_world
 
 # The order of `Counts.values`: the step's own, then those of the wire around it.
 COUNTER_NAMES = (*Counters.__annotations__, "clamped_values", "injected_drops", "bad_frames")
-ROWS_PER_LOG = 8192  # small enough to stay in a core's cache
+ROWS_PER_LOG = 16384  # small enough to stay in a core's cache
 
 
 class Simulation(ABC):

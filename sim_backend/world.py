@@ -45,6 +45,8 @@ LAWS = np.dtype(
 # Subjects of a reading, beside the other agents' indices.
 OWN_POSITION = 0xFFFF
 OWN_VELOCITY = 0xFFFE
+ANGLES = 1024
+CIRCLE = np.exp(2j * np.pi * (np.arange(ANGLES) + 0.5) / ANGLES).astype(np.complex64)
 
 lag_step = kernel(vehicles.lag_step)
 crazyflie_step = kernel(vehicles.crazyflie_step)
@@ -82,11 +84,11 @@ def split_mix(value: np.uint64) -> np.uint64:
 
 @kernel
 def gaussian_pair(bits: np.uint64) -> tuple[f32, f32]:
-    """Box-Muller on two 24-bit fractions, which reaches 5.9 deviations."""
+    """Box-Muller. The radius has 24 bits, which reach 5.9 deviations; the angle is looked up."""
     fraction = (f32(np.int32(bits >> np.uint64(40))) + f32(0.5)) * f32(2.0**-24)
-    angle = f32(np.int32(bits & np.uint64(0xFFFFFF))) * f32(2 * math.pi * 2.0**-24)
+    angle = bits & np.uint64(ANGLES - 1)
     radius = math.sqrt(f32(-2.0) * math.log(fraction))
-    return radius * math.cos(angle), radius * math.sin(angle)
+    return radius * CIRCLE[angle].real, radius * CIRCLE[angle].imag
 
 
 @kernel

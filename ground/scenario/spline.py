@@ -31,7 +31,7 @@ class Spline:
             for side in (slice(None, -1), slice(1, None))
             for term in (values[side], slopes[side] * span, curvatures[side] * span**2)
         ]
-        self._coefficients = np.tensordot(_QUINTIC_HERMITE, np.array(ends), axes=1)
+        self._coefficients = np.tensordot(_QUINTIC_HERMITE, np.array(ends).mT, axes=1)
 
     @classmethod
     def through_samples(cls, times: Array, values: Array) -> Self:
@@ -58,12 +58,14 @@ class Spline:
 
     def __call__(self, times: Array) -> Array:
         piece = np.clip(np.searchsorted(self._times, times) - 1, 0, len(self._spans) - 1)
-        along = np.clip((times - self._times[piece]) / self._spans[piece], 0, 1)[:, None]
-        values: Array = self._coefficients[-1].take(piece, axis=0)
-        for coefficients in self._coefficients[-2::-1]:
+        along = np.clip((times - self._times[piece]) / self._spans[piece], 0, 1)
+        # With time as the last axis, each operation runs over long contiguous rows.
+        coefficients = self._coefficients.take(piece, axis=2)
+        values: Array = coefficients[-1]
+        for lower in coefficients[-2::-1]:
             values *= along
-            values += coefficients.take(piece, axis=0)
-        return values
+            values += lower
+        return values.T
 
 
 def _at_least_two(times: Array, values: Array) -> tuple[Array, Array]:

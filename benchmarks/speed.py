@@ -1,0 +1,122 @@
+"""The figures of docs/speed.md.
+
+python -m benchmarks.speed [--scenario SCENARIO] [PART ...]
+"""
+
+import argparse
+import itertools
+import os
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+
+from benchmarks.baselines import FilterPyLoop, NumPyLoop
+from ground import Scenario, load_scenario, simulate
+from ground.scenario import build_mission
+from sim_backend.batch import BatchSimulation
+from sim_backend.mission import Mission
+from sim_backend.score import Scorer
+
+
+def best_of(repeats: int, work: Callable[[], object]) -> float:
+    """Seconds of wall clock."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def run_batch(mission: Mission) -> float:
+    scorer = Scorer(mission)
+    for log in BatchSimulation(mission, seed=1).run():
+        scorer.add(log)
+    return scorer.score().mean_error
+
+
+def baselines(scenario: Scenario) -> None:
+    """All three start from the same mission. They take turns, to share any load."""
+    mission = build_mission(scenario)
+    loops: dict[str, Callable[[], float]] = {
+        "garkf": lambda: run_batch(mission),
+        "NumPy": lambda: NumPyLoop(mission, seed=1).run(),
+        "FilterPy": lambda: FilterPyLoop(mission, seed=1).run(),
+    }
+    errors = {name: loop() for name, loop in loops.items()}
+    rounds = [{name: best_of(1, loop) for name, loop in loops.items()} for _ in range(5)]
+    best = {name: min(times[name] for times in rounds) for name in loops}
+    for name, seconds in best.items():
+        ratio = seconds / best["garkf"]
+        print(f"{name}: {1e3 * seconds:.0f} ms, × {ratio:.1f}; mean_error {errors[name]:.4f} m²")
+
+
+def cores(scenario: Scenario) -> None:
+    def many_runs() -> None:
+        simulate(scenario, runs=100, arrays=False)
+
+    available = os.sched_getaffinity(0)
+    seconds = []
+    for count in (1, 2):
+        os.sched_setaffinity(0, sorted(available)[:count])
+        seconds.append(best_of(3, many_runs))
+    os.sched_setaffinity(0, available)
+    one, two = seconds
+    print(f"100 runs: {one:.2f} s on one core, {two:.2f} s on two, × {one / two:.2f}")
+
+
+def grid(count: int, duration: float) -> Scenario:
+    """Rows of agents, led from three corners, turning slowly at 100 Hz under loss."""
+    width = max(divisor for divisor in range(1, int(count**0.5) + 1) if count % divisor == 0)
+    positions = np.array(list(itertools.product(range(count // width), range(width))), dtype=float)
+    return load_scenario(
+        {
+            "duration": duration,
+            "formation": {"positions": positions, "leaders": [1, width, count]},
+            "maneuver": {"keyframe": [{"t": duration, "translate": [2, 0], "rotate": 5}]},
+            "links": {"availability": 0.4},
+        }
+    )
+
+
+def measure_size(count: int, duration: float) -> tuple[int, float, float]:
+    """In a process of its own: directed edges, seconds for the run, and peak memory in MB."""
+    mission = build_mission(grid(count, duration))
+    seconds = best_of(3, lambda: run_batch(mission))
+    return len(mission.links), seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def sizes(_scenario: Scenario) -> None:
+    for count, duration in ((10, 60.0), (10, 3600.0), (100, 60.0), (1000, 10.0), (1000, 60.0)):
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            edges, seconds, megabytes = process.submit(measure_size, count, duration).result()
+        print(
+            f"{count} agents, {edges} directed edges, {duration:g} s: "
+            f"{1e9 * seconds / (edges * duration * 100):.0f} ns per edge and tick, "
+            f"{duration / seconds:.1f} × real time, {megabytes:.0f} MB"
+        )
+
+
+def start_up(_scenario: Scenario) -> None:
+    command = [sys.executable, "-m", "ground", "sim", "hexagon"]
+    seconds = best_of(5, lambda: subprocess.run(command, check=True, capture_output=True))
+    print(f"garkf sim hexagon, from start to end: {seconds:.2f} s")
+
+
+PARTS = {part.__name__: part for part in (baselines, cores, sizes, start_up)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("--scenario", default="hexagon")
+    arguments = parser.parse_args()
+    chosen = load_scenario(arguments.scenario, {"fault": []})
+    run_batch(build_mission(chosen))  # compiles
+    for name in arguments.parts or PARTS:
+        PARTS[name](chosen)
