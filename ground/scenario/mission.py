@@ -18,7 +18,8 @@ IDEAL_MAX_SPEED = 20.0  # m/s
 CRAZYFLIE_MAX_SPEED = 1.0  # m/s, about what the firmware's own position loop asks for
 GENTLE_ACCELERATION = 3.0  # m/s², just inside a Crazyflie's 20° of tilt
 LARGEST_WORD = 32767
-ENVELOPE_SAMPLES = 600
+ENVELOPE_STEP = 0.1  # s
+ENVELOPE_POINTS = 2_000_000  # samples × agents, at most
 
 
 class Envelope(NamedTuple):
@@ -31,7 +32,12 @@ class Envelope(NamedTuple):
 
 
 def envelope(scenario: Scenario) -> Envelope:
-    times, step = np.linspace(0, scenario.spec.duration, ENVELOPE_SAMPLES, retstep=True)
+    keys, size = scenario.spec.maneuver, scenario.formation.size
+    last_rows = [rows[-1] for rows in (keys.table, keys.trajectory) if isinstance(rows, list)]
+    ends = [1.0, *(frame.t for frame in keys.keyframe), *(row[0] for row in last_rows)]
+    moving = min(scenario.spec.duration, max(ends))  # s; after that it holds still
+    samples = min(max(round(moving / ENVELOPE_STEP), 10), ENVELOPE_POINTS // size)
+    times, step = np.linspace(0, moving, samples, retstep=True)
     poses = scenario.maneuver(times)
     points = np.column_stack([scenario.formation.positions, np.ones(scenario.formation.size)])
     targets = poses @ points.T
