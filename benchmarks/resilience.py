@@ -1,0 +1,115 @@
+"""The figures of docs/anchored.md.
+
+    python -m benchmarks.resilience [--paper SCENARIO] [--radio SCENARIO] [PART ...]
+
+`--paper` is a scenario like the paper's and `--radio` one with a radio's rate, delay and bursts.
+"""
+
+import argparse
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ground import Scenario, load_scenario, simulate
+from tests.ground import resilience
+
+ESTIMATORS = ("none", "rkf", "ga-rkf", "anchored")
+SEEDS = 10
+
+
+def mean_error(scenario: Scenario, **overrides: object) -> float:
+    return simulate(scenario, runs=SEEDS, overrides=overrides, arrays=False).mean_error
+
+
+def loss(paper: Scenario, radio: Scenario) -> None:
+    for availability in (1.0, 0.4, 0.1, 0.05):
+        lossy = paper.changed({"links.availability": availability})
+        errors = {kind: mean_error(lossy, **{"estimator.kind": kind}) for kind in ESTIMATORS}
+        print(f"availability {availability}:", *(f"{k} {e:.2g} m²;" for k, e in errors.items()))
+    sparse = {"links.availability": 0.1, "links.burst": 1}
+    for name, scenario in (("as given", radio), ("availability 0.1", radio.changed(sparse))):
+        errors = {kind: mean_error(scenario, **{"estimator.kind": kind}) for kind in ESTIMATORS}
+        print(f"radio, {name}: RMS", *(f"{k} {e**0.5:.2g} m;" for k, e in errors.items()))
+
+
+def departures(paper: Scenario, _radio: Scenario) -> None:
+    leaders = list(itertools.combinations(paper.formation.leaders, 2))
+    for name, sets in (("followers", resilience.departure_sets(paper)), ("two leaders", leaders)):
+        errors = {gone: mean_error(paper, fault=resilience.departure(gone)) for gone in sets}
+        worst = max(errors, key=errors.__getitem__)
+        print(f"{len(sets)} sets of {name} departed: worst {errors[worst]:.2g} m², for {worst}")
+
+
+def broken_fix(paper: Scenario, radio: Scenario) -> None:
+    positioning = paper.changed({"sensing.model": "positioning"})
+    for name, scenario in (("paper", paper), ("positioning", positioning), ("radio", radio)):
+        cases = list(itertools.product(scenario.formation.followers, range(SEEDS)))
+        runs = [resilience.broken_fix(scenario, *case) for case in cases]
+        delays, wrongly, ratios = zip(*runs, strict=True)
+        clean = simulate(scenario, runs=100, overrides={"fault": []}, arrays=False)
+        print(
+            f"{name}, {len(runs)} runs: flagged after {np.median(delays):.2f} s, at worst "
+            f"{max(delays):.2f} s; the others' error × {np.mean(ratios):.2f}, at worst "
+            f"{max(ratios):.2f}; another agent flagged in {sum(map(bool, wrongly))}; "
+            f"false flags in {sum(bool(run.flagged) for run in clean.runs)} of 100 clean runs"
+        )
+
+
+def avoidance(paper: Scenario, radio: Scenario) -> None:
+    short = {"duration": 15.0, "settle": 12.0, "fault": []}
+    for name, scenario, scatter in (("paper", paper, 1.4), ("radio", radio, 0.6)):
+        for enabled in (False, True):
+            base = scenario.changed({**short, "safety.avoidance": enabled})
+
+            def run(seed: int, base: Scenario = base, scatter: float = scatter) -> list[float]:
+                start = resilience.scattered_start(base, seed, scatter)
+                result = simulate(base, overrides=start, arrays=False)
+                return [result.min_separation, result.mean_error]
+
+            with ThreadPoolExecutor(2) as pool:
+                closest, errors = np.array(list(pool.map(run, range(1000)))).T
+            print(
+                f"{name}, avoidance {'on' if enabled else 'off'}: closest {closest.min():.3f} m; "
+                f"{(closest < base.spec.safety.radius).sum()} of 1000 inside the radius; "
+                f"worst RMS after 12 s {errors.max() ** 0.5:.3f} m"
+            )
+
+
+def depth(_paper: Scenario, _radio: Scenario) -> None:
+    scenario = resilience.long_swarm(25)
+    hops = resilience.hop_counts(scenario.formation)
+    traces = (simulate(scenario, seed=seed).trace for seed in range(SEEDS))
+    settled = scenario.spec.settle_time
+    errors = np.mean([resilience.squared_errors(t)[t.time >= settled].mean(0) for t in traces], 0)
+    for hop in range(1, hops.max() + 1):
+        rms = errors[hops == hop].mean() ** 0.5
+        print(f"{hop} hops, {(hops == hop).sum()} of {len(hops)} agents: RMS {100 * rms:.1f} cm")
+
+
+def random(_paper: Scenario, _radio: Scenario) -> None:
+    scenarios = [resilience.random_scenario(seed) for seed in range(50)]
+    for kind in ESTIMATORS:
+        results = [simulate(scenario, estimator=kind, arrays=False) for scenario in scenarios]
+        rms = np.sqrt([result.mean_error for result in results])
+        lost = sum(result.diverged for result in results)
+        flags = sum(bool(result.flagged) for result in results)
+        print(
+            f"{kind}: median RMS {np.median(rms):.3g} m, worst {rms.max():.3g} m, "
+            f"{lost} of 50 lost, false flags in {flags}"
+        )
+
+
+PARTS = {part.__name__: part for part in (loss, departures, broken_fix, avoidance, depth, random)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("--paper", default="hexagon")
+    parser.add_argument("--radio", default="room")
+    arguments = parser.parse_args()
+    anchored = {"estimator.kind": "anchored"}
+    paper_like = load_scenario(arguments.paper, anchored | {"fault": []})
+    radio_like = load_scenario(arguments.radio, anchored)
+    for name in arguments.parts or PARTS:
+        PARTS[name](paper_like, radio_like)
