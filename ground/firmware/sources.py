@@ -14,12 +14,13 @@ from onboard.records import Config, Reference
 from protocol import drops, messages, quantisation
 
 GENERATED = CORE / "generated"
-# Those that run once or more per neighbour, by the Cortex-M4's instruction counts.
+# Those whose loops and calls run once or more per neighbour, chosen by instruction counts.
 HOT_KERNELS = frozenset(
-    """add_outer beacon_is_sound clear_vector column_dot copy_vector correct_axis dimension dissent
-    dot hear hear_drone hear_geometry measure_error noise_variance path_variance raise_barrier
-    rotate_columns row_dot say squared_norm ticks_between unpack_matrix unpack_vector
-    unseen_variance velocity_is_fresh""".split()
+    """add_outer beacon_is_sound claim_track clear_vector column_dot copy_vector correct_axis
+    dimension dissent dot find_neighbour hear hear_drone hear_geometry measure_error noise_variance
+    path_variance predict_tracks raise_barrier rotate_columns row_dot say squared_norm
+    ticks_between track_edges unpack_matrix unpack_vector unseen_variance velocity_is_fresh
+    """.split()
 )
 
 

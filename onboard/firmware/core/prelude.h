@@ -16,7 +16,7 @@
 
 #ifdef __GNUC__
 #define GARKF_INLINE static inline __attribute__((always_inline))
-#define GARKF_UNROLL _Pragma("GCC unroll 3")
+#define GARKF_UNROLL _Pragma("GCC unroll 16")
 #define GARKF_READS_IN_PLACE 1  // a beacon's words can be used where they lie in the frame
 typedef int16_t __attribute__((aligned(1), may_alias)) GarkfWords;
 #else
@@ -29,6 +29,7 @@ typedef int16_t GarkfWords;
 // `for (axis = 0; axis < count; axis++)` for a count of 2 or 3, in a form that unrolls at -Os.
 #define GARKF_EACH_AXIS(axis, count) \
     GARKF_UNROLL for (int32_t axis = 0; axis < 3; axis++) if (axis < 2 || (count) == 3)
+#define GARKF_EACH_SLOT(slot, count) GARKF_UNROLL for (int32_t slot = 0; slot < (count); slot++)
 
 typedef float GarkfVector[3];
 typedef float GarkfMatrix[3][3];

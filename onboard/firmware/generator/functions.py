@@ -22,13 +22,14 @@ from onboard.firmware.generator.symbols import (
 )
 
 # -Os neither inlines nor unrolls, and a loop of two or three passes costs more than its body. So
-# both are asked for in code that runs once per neighbour, up to these sizes in `_weight`.
+# both are asked for in hot kernels, up to these sizes in `_weight`.
 ALWAYS_INLINED_WEIGHT = 2
 INLINED_WEIGHT = 40
 ALWAYS_UNROLLED_WEIGHT = 12  # a copy, which as a loop would become a call to memmove
 UNROLLED_WEIGHT = 200
 AXIS_COUNTS = ("dim", "dimension(config)", "MAX_DIM")  # always 2 or 3
-SLOT_COUNTS = ("config.neighbour_count", "MAX_TRACKS")
+UNCHANGING = "Config"  # no kernel writes one, so its fields may stay in registers
+CAPACITIES = ("MAX_NEIGHBOURS", "MAX_TRACKS")
 
 _RESERVED = frozenset(
     "auto bool case char const default do double enum extern false float goto inline int long "
@@ -39,7 +40,7 @@ _RESERVED = frozenset(
 
 class Function:
     def __init__(self, source: Source, symbols: Symbols, node: ast.FunctionDef, hot: bool) -> None:
-        self._hot = hot  # of the statement in hand
+        self._hot = hot
         self._source, self._symbols, self._node = source, symbols, node
         self._expressions = Expressions(source, symbols)
         self._written = _written_through(node, symbols)
@@ -84,6 +85,8 @@ class Function:
     def _parameter(self, name: str, kind: Type) -> str:
         if isinstance(kind, Array) and kind != WORDS:
             return f"{'' if name in self._written else 'const '}{kind.c} {name}"
+        if kind.name == UNCHANGING and name not in self._written:
+            return f"const {kind.c} *restrict {name}"
         return self._variable(name, kind)
 
     def _variable(self, name: str, kind: Type) -> str:
@@ -183,20 +186,23 @@ class Function:
         limit = UNROLLED_WEIGHT if self._hot else ALWAYS_UNROLLED_WEIGHT
         if _is_over_axes(node) and _weight(node) <= limit:
             opening = f"GARKF_EACH_AXIS({name}, {stop.text})"
+        elif self._hot and _is_over_capacity(node) and _weight(node) <= ALWAYS_UNROLLED_WEIGHT:
+            opening = f"GARKF_EACH_SLOT({name}, {stop.text})"
         else:
             first = start[0].text if start else "0"
             opening = (
                 f"for (int32_t {name} = {first}; {name} < {stop.within(Binding.SUM)}; {name}++)"
             )
-        was_hot = self._hot
-        self._hot |= ast.unparse(span[-1]) in SLOT_COUNTS
         body = self._block(node.body, **{name: INT})
-        self._hot = was_hot
         return [f"{opening} {{{self._source.beside(node.iter)}", *body, "}"]
 
 
 def _is_over_axes(loop: ast.For) -> bool:
     return ast.unparse(loop.iter) in [f"range({count})" for count in AXIS_COUNTS]
+
+
+def _is_over_capacity(loop: ast.For) -> bool:
+    return ast.unparse(loop.iter) in [f"range({count})" for count in CAPACITIES]
 
 
 def _weight(node: ast.AST) -> int:

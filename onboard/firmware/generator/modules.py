@@ -38,7 +38,9 @@ def _short(module_name: str) -> str:
     return module_name.rpartition(".")[2]
 
 
-def _module(source: Source, symbols: Symbols, earlier: list[str], hot: Collection[str]) -> list[str]:
+def _module(
+    source: Source, symbols: Symbols, earlier: list[str], hot: Collection[str]
+) -> list[str]:
     includes, body = ['#include "../prelude.h"'], []
     for node in source.tree.body:
         match node:

@@ -52,7 +52,7 @@ static inline void garkf_filter_rate(GarkfAxisFilter *channel, float stamped, fl
 }
 
 // Takes a newer anchor into the filters. True if it ends a spell out of the leaders' reach.
-static inline bool garkf_absorb_anchor(const GarkfConfig *config, GarkfAnchor *anchor) {
+static inline bool garkf_absorb_anchor(const GarkfConfig *restrict config, GarkfAnchor *anchor) {
     int32_t dim = garkf_dimension(config);
     float gap = (float)(anchor->filtered_age - anchor->age) * config->dt;
     bool afresh = anchor->silence > GARKF_PATIENCE || gap > GARKF_PATIENCE + GARKF_FADE_TIME;
@@ -75,7 +75,7 @@ static inline bool garkf_absorb_anchor(const GarkfConfig *config, GarkfAnchor *a
 
 // Works out Θ and the motion of this agent's target at this tick. True when what the agent
 // believed of its own error no longer holds, because it was out of the leaders' reach.
-static inline bool garkf_follow_anchor(const GarkfConfig *config, GarkfState *state) {
+static inline bool garkf_follow_anchor(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     GarkfAnchor *anchor = &state->anchor;
     bool renewed = anchor->age < anchor->filtered_age;

@@ -25,7 +25,7 @@
 #define GARKF_READMIT_TIME 1.5f  // s of dispute before a change is believed
 
 // The largest eigenvalue of R, m².
-GARKF_INLINE float garkf_noise_variance(const GarkfConfig *config) {
+GARKF_INLINE float garkf_noise_variance(const GarkfConfig *restrict config) {
     const float *variances = config->noise_variances;
     float largest = garkf_maxf(variances[0], garkf_maxf(variances[1], variances[2]));
     return largest + GARKF_MODEL_VARIANCE;
@@ -38,7 +38,8 @@ GARKF_INLINE float garkf_unseen_variance(float time) {
 }
 
 // Corrects one edge's estimate of this agent's error, unless the gate disputes it.
-static inline void garkf_measure_error(const GarkfConfig *config, GarkfState *state, int32_t slot) {
+static inline void garkf_measure_error(const GarkfConfig *restrict config, GarkfState *state,
+        int32_t slot) {
     int32_t dim = garkf_dimension(config);
     const GarkfAnchor *anchor = &state->anchor;
     GarkfEdge *edge = &state->edges[slot];
@@ -101,7 +102,7 @@ GARKF_INLINE float garkf_dissent(const GarkfEdge *edge, const GarkfEdge *other, 
 }
 
 // The slot with the least path variance, or −1 if no edge has an estimate.
-static inline int32_t garkf_best_edge(const GarkfConfig *config, const GarkfState *state) {
+static inline int32_t garkf_best_edge(const GarkfConfig *restrict config, const GarkfState *state) {
     int32_t best = -1;
     float least = 0.0f;
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
@@ -122,7 +123,7 @@ GARKF_INLINE float garkf_say(const GarkfEdge *edge, const GarkfEdge *best) {
 }
 
 // Marks as outliers the edges that disagree with the one that has the most support.
-static inline void garkf_outvote(const GarkfConfig *config, GarkfState *state,
+static inline void garkf_outvote(const GarkfConfig *restrict config, GarkfState *state,
         const GarkfEdge *best) {
     int32_t dim = garkf_dimension(config);
     const GarkfEdge *winner = best;
@@ -134,7 +135,7 @@ static inline void garkf_outvote(const GarkfConfig *config, GarkfState *state,
         }
         // The last estimate breaks a tie.
         float moved = 0.0f;
-        GARKF_EACH_AXIS(axis, dim) {
+        for (int32_t axis = 0; axis < dim; axis++) {
             moved += fabsf(candidate->axes[axis].value - state->error[axis]);
         }
         float opposition = 0.01f * moved / (moved + 1.0f);
@@ -159,7 +160,7 @@ static inline void garkf_outvote(const GarkfConfig *config, GarkfState *state,
 }
 
 // `state.error` becomes the weighted mean of the edges that agree.
-static inline void garkf_fuse_edges(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_fuse_edges(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     int32_t best_slot = garkf_best_edge(config, state);
     state->knows_error = best_slot >= 0;
@@ -184,7 +185,7 @@ static inline void garkf_fuse_edges(const GarkfConfig *config, GarkfState *state
         if (edge->anchored && !edge->outlier) {
             float vote = garkf_say(edge, best);
             total_weight += vote * vote;
-            GARKF_EACH_AXIS(axis, dim) {
+            for (int32_t axis = 0; axis < dim; axis++) {
                 state->error[axis] += vote * vote * edge->axes[axis].value;
             }
         }
@@ -196,7 +197,7 @@ static inline void garkf_fuse_edges(const GarkfConfig *config, GarkfState *state
 }
 
 // When most neighbours seem wrong at once, the fault is more likely this agent's own.
-static inline void garkf_name_suspects(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_name_suspects(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t suspects = 0;
     int32_t suspect_count = 0;
     int32_t doubted_count = 0;
@@ -221,7 +222,7 @@ static inline void garkf_name_suspects(const GarkfConfig *config, GarkfState *st
 }
 
 // One tick of the anchored estimator, into `state.error`.
-static inline void garkf_estimate_error(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_estimate_error(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     if (state->anchor.age >= GARKF_LONG_AGO && !state->knows_error) {
         return;
@@ -235,7 +236,7 @@ static inline void garkf_estimate_error(const GarkfConfig *config, GarkfState *s
             edge->strikes = 0;
         }
         if (edge->anchored) {
-            GARKF_EACH_AXIS(axis, dim) {
+            for (int32_t axis = 0; axis < dim; axis++) {
                 edge->axes[axis].value += state->own_step[axis] - state->anchor.target_step[axis];
             }
             edge->axes[0].d0 += config->odometry_noise * config->dt;
@@ -254,7 +255,7 @@ static inline void garkf_estimate_error(const GarkfConfig *config, GarkfState *s
 
 // Feed-forward, plus feedback on the error that will be left once the vehicle's lag is spent.
 // That error obeys ė = correction whatever the lag, so the loop cannot ring.
-static inline void garkf_steer_to_target(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_steer_to_target(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     const GarkfAnchor *anchor = &state->anchor;
     float *coasted = state->spare_vector;

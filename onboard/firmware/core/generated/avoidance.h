@@ -28,7 +28,7 @@
 #define GARKF_SPEED_TOLERANCE 0.0001f  // m/s
 #define GARKF_PROJECTIONS 5
 
-static inline void garkf_predict_tracks(const GarkfConfig *config, GarkfState *state,
+static inline void garkf_predict_tracks(const GarkfConfig *restrict config, GarkfState *state,
         int32_t elapsed) {
     float time = (float)elapsed * config->dt;
     for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
@@ -51,10 +51,10 @@ static inline void garkf_predict_tracks(const GarkfConfig *config, GarkfState *s
 }
 
 // The sender's slot, else a free one, else that of a farther drone, else −1.
-static inline int32_t garkf_claim_track(GarkfState *state, int32_t sender,
+GARKF_INLINE int32_t garkf_claim_track(GarkfState *state, int32_t sender,
         const GarkfVector displacement, int32_t dim) {
     int32_t free = -1;
-    for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
+    GARKF_EACH_SLOT(slot, GARKF_MAX_TRACKS) {
         if (state->tracks[slot].id == sender) {
             return slot;
         }
@@ -77,7 +77,7 @@ static inline int32_t garkf_claim_track(GarkfState *state, int32_t sender,
     return free;
 }
 
-static inline void garkf_hear_drone(const GarkfConfig *config, GarkfState *state,
+static inline void garkf_hear_drone(const GarkfConfig *restrict config, GarkfState *state,
         const GarkfBeacon *beacon, const GarkfVector displacement, int32_t age) {
     int32_t dim = garkf_dimension(config);
     int32_t slot = garkf_claim_track(state, beacon->sender, displacement, dim);
@@ -107,7 +107,7 @@ static inline void garkf_hear_drone(const GarkfConfig *config, GarkfState *state
 }
 
 // Sets the half-space of commands that keep clear of this drone.
-static inline void garkf_raise_barrier(const GarkfConfig *config, const GarkfState *state,
+static inline void garkf_raise_barrier(const GarkfConfig *restrict config, const GarkfState *state,
         GarkfTrack *track) {
     int32_t dim = garkf_dimension(config);
     // Squashing z turns the ellipsoid into a sphere of `safety_radius`.
@@ -144,7 +144,7 @@ static inline void garkf_raise_barrier(const GarkfConfig *config, const GarkfSta
 }
 
 // A drone that has not been heard yet cannot be avoided.
-static inline void garkf_start_gently(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_start_gently(const GarkfConfig *restrict config, GarkfState *state) {
     if (state->listened < GARKF_LISTENING_TIME) {
         float share = state->listened / GARKF_LISTENING_TIME;
         state->listened += config->dt;
@@ -155,7 +155,7 @@ static inline void garkf_start_gently(const GarkfConfig *config, GarkfState *sta
 }
 
 // Projects `state.command` onto the barrier it breaks most, until all hold or time is up.
-static inline void garkf_avoid_collisions(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_avoid_collisions(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
         if (state->tracks[slot].id != 0) {

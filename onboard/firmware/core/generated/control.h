@@ -13,13 +13,14 @@
 // Added to the velocity fit's Gram matrix, relative to its trace: no gradient where none is seen.
 #define GARKF_VELOCITY_RIDGE 0.001f
 
-GARKF_INLINE bool garkf_velocity_is_fresh(const GarkfConfig *config, int32_t age) {
+GARKF_INLINE bool garkf_velocity_is_fresh(const GarkfConfig *restrict config, int32_t age) {
     return (float)age * config->dt <= GARKF_VELOCITY_MEMORY;
 }
 
 // Gives each long-silent neighbour the velocity of an affine field, fitted by least squares
 // to this agent's last command and the velocities of the neighbours heard lately.
-static inline void garkf_fit_silent_velocities(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_fit_silent_velocities(const GarkfConfig *restrict config,
+        GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     garkf_set_diagonal(state->gram, 0.0f);
     garkf_set_diagonal(state->moment, 0.0f);
@@ -35,7 +36,7 @@ static inline void garkf_fit_silent_velocities(const GarkfConfig *config, GarkfS
             garkf_add_outer(state->gram, offset, offset, dim);
             garkf_add_outer(state->moment, edge->velocity, offset, dim);
             count += 1.0f;
-            GARKF_EACH_AXIS(axis, dim) {
+            for (int32_t axis = 0; axis < dim; axis++) {
                 state->mean_offset[axis] += offset[axis];
                 state->mean_velocity[axis] += edge->velocity[axis];
             }
@@ -65,12 +66,12 @@ static inline void garkf_fit_silent_velocities(const GarkfConfig *config, GarkfS
         GarkfEdge *edge = &state->edges[slot];
         if (!garkf_velocity_is_fresh(config, edge->age)) {
             const float *offset = config->neighbours[slot].offset;
-            GARKF_EACH_AXIS(axis, dim) {
+            for (int32_t axis = 0; axis < dim; axis++) {
                 float from_offset = garkf_row_dot(state->spare, axis, offset, dim);
                 float from_mean = garkf_row_dot(state->spare, axis, state->mean_offset, dim);
                 state->spare_vector[axis] = from_offset - from_mean;
             }
-            GARKF_EACH_AXIS(axis, dim) {
+            for (int32_t axis = 0; axis < dim; axis++) {
                 float gradient = garkf_row_dot(state->moment, axis, state->spare_vector, dim);
                 edge->velocity[axis] = state->mean_velocity[axis] + gradient;
             }
@@ -80,7 +81,7 @@ static inline void garkf_fit_silent_velocities(const GarkfConfig *config, GarkfS
 }
 
 // The paper's Table I, into `state.wanted`. With no estimator an unheard edge is left out.
-static inline void garkf_apply_law(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_apply_law(const GarkfConfig *restrict config, GarkfState *state) {
     if (config->law == GARKF_LAW_VARYING_VELOCITY) {
         int32_t oldest = 0;
         for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
@@ -120,7 +121,7 @@ static inline void garkf_apply_law(const GarkfConfig *config, GarkfState *state)
 }
 
 // Moves `command` towards `wanted`, by no more than one tick's acceleration allows.
-static inline void garkf_limit_acceleration(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_limit_acceleration(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     float *change = state->spare_vector;
     for (int32_t axis = 0; axis < dim; axis++) {
@@ -142,7 +143,7 @@ static inline void garkf_limit_acceleration(const GarkfConfig *config, GarkfStat
     }
 }
 
-static inline void garkf_limit_speed(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_limit_speed(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     // A hair under the limit, so that rounding cannot carry a command over it.
     float largest = 0.999999f * config->max_speed;

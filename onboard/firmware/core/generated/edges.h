@@ -16,8 +16,8 @@
 #define GARKF_LARGEST_VARIANCE 100000000.0f
 #define GARKF_LEAST_VARIANCE 1e-08f  // m²; no observation is taken as exact
 
-static inline void garkf_start_edge(const GarkfConfig *config, const GarkfNeighbour *neighbour,
-        GarkfEdge *edge) {
+static inline void garkf_start_edge(const GarkfConfig *restrict config,
+        const GarkfNeighbour *neighbour, GarkfEdge *edge) {
     int32_t dim = garkf_dimension(config);
     edge->anchored = false;
     edge->outlier = false;
@@ -34,7 +34,7 @@ static inline void garkf_start_edge(const GarkfConfig *config, const GarkfNeighb
 }
 
 // Algorithm 1's loop over the edges. Leaves each estimate in `edge.displacement`.
-static inline void garkf_track_edges(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_track_edges(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     const GarkfGeometry *geometry = &state->geometry;
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {

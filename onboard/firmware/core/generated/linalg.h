@@ -12,7 +12,7 @@
 #define GARKF_JACOBI_SWEEPS 4  // enough for float32 on a 3 × 3 matrix
 
 // Spelt out so that a compiler knows the two cases, and unrolls the loops over axes.
-GARKF_INLINE int32_t garkf_dimension(const GarkfConfig *config) {
+GARKF_INLINE int32_t garkf_dimension(const GarkfConfig *restrict config) {
     return config->dimension == 3 ? 3 : 2;
 }
 

@@ -76,7 +76,7 @@ static inline bool garkf_complete_rotation(GarkfMatrix columns, int32_t dim) {
 // The mean ratio of the singular values of Y to the non-zero ones of H.
 //
 // `state.gram` must already be decomposed. Overwrites `moment` and `spare`.
-static inline float garkf_similarity_scale(const GarkfConfig *config, GarkfState *state,
+static inline float garkf_similarity_scale(const GarkfConfig *restrict config, GarkfState *state,
         int32_t dim) {
     garkf_set_diagonal(state->moment, 0.0f);
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
@@ -100,7 +100,8 @@ static inline float garkf_similarity_scale(const GarkfConfig *config, GarkfState
 }
 
 // Procrustes: Θ = s U Vᵀ from Y Hᵀ = U Σ Vᵀ, where s is 1 unless it is a similarity.
-static inline bool garkf_fit_rotation(const GarkfConfig *config, GarkfState *state, int32_t dim) {
+static inline bool garkf_fit_rotation(const GarkfConfig *restrict config, GarkfState *state,
+        int32_t dim) {
     GarkfGeometry *geometry = &state->geometry;
     garkf_decompose(state->gram, state->spare, dim);
     // The two least eigenvalues of H Hᵀ add up to the information on the worst-seen rotation.
@@ -136,7 +137,7 @@ static inline bool garkf_fit_rotation(const GarkfConfig *config, GarkfState *sta
 }
 
 // Updates `geometry.fit`, `leverage` and `feasible` from the edges heard.
-static inline void garkf_localise(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_localise(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
     garkf_set_diagonal(state->gram, 0.0f);
     garkf_set_diagonal(state->moment, 0.0f);

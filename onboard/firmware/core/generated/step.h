@@ -30,7 +30,7 @@ GARKF_INLINE int32_t garkf_ticks_between(int32_t earlier, int32_t later) {
 }
 
 // Forgets everything but the counters and this tick's readings.
-static inline void garkf_restart(const GarkfConfig *config, GarkfState *state) {
+static inline void garkf_restart(const GarkfConfig *restrict config, GarkfState *state) {
     if (state->started) {
         state->counters.restarts += 1;
     }
@@ -57,7 +57,7 @@ static inline void garkf_restart(const GarkfConfig *config, GarkfState *state) {
 
 // Begins a tick with the agent's own readings. `position` is read only under positioning or
 // by a leader. After a pause of more than a few ticks the agent starts afresh.
-static inline void garkf_sense(const GarkfConfig *config, GarkfState *state, int32_t tick,
+static inline void garkf_sense(const GarkfConfig *restrict config, GarkfState *state, int32_t tick,
         const GarkfVector position, const GarkfVector velocity) {
     int32_t dim = garkf_dimension(config);
     int32_t elapsed = garkf_ticks_between(state->tick, tick & 65535);
@@ -114,7 +114,7 @@ static inline void garkf_sense(const GarkfConfig *config, GarkfState *state, int
 }
 
 // Gives a leader this tick of the manoeuvre. Without it, a leader stops.
-static inline void garkf_lead(const GarkfConfig *config, GarkfState *state,
+static inline void garkf_lead(const GarkfConfig *restrict config, GarkfState *state,
         const GarkfReference *reference) {
     int32_t dim = garkf_dimension(config);
     float size = garkf_squared_norm(reference->theta, dim) +
@@ -142,7 +142,8 @@ static inline void garkf_lead(const GarkfConfig *config, GarkfState *state,
 }
 
 // Checks the fields that this agent will read.
-static inline bool garkf_beacon_is_sound(const GarkfConfig *config, const GarkfBeacon *beacon) {
+static inline bool garkf_beacon_is_sound(const GarkfConfig *restrict config,
+        const GarkfBeacon *beacon) {
     int32_t dim = garkf_dimension(config);
     float size = garkf_dot(beacon->velocity, beacon->velocity, dim);
     if (config->estimator == GARKF_ESTIMATOR_GA_RKF) {
@@ -162,7 +163,7 @@ static inline bool garkf_beacon_is_sound(const GarkfConfig *config, const GarkfB
 }
 
 // The sender's slot, or −1 if the graph has no edge to it.
-static inline int32_t garkf_find_neighbour(const GarkfConfig *config, int32_t sender) {
+GARKF_INLINE int32_t garkf_find_neighbour(const GarkfConfig *restrict config, int32_t sender) {
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
         if (config->neighbours[slot].id == sender) {
             return slot;
@@ -172,7 +173,7 @@ static inline int32_t garkf_find_neighbour(const GarkfConfig *config, int32_t se
 }
 
 // Takes in a beacon. `measured` is z_ij from a relative sensor; positioning ignores it.
-static inline void garkf_hear(const GarkfConfig *config, GarkfState *state,
+static inline void garkf_hear(const GarkfConfig *restrict config, GarkfState *state,
         const GarkfBeacon *beacon, const GarkfVector measured) {
     int32_t dim = garkf_dimension(config);
     int32_t age = garkf_ticks_between(beacon->tick & 65535, state->tick);
@@ -237,7 +238,7 @@ static inline void garkf_hear(const GarkfConfig *config, GarkfState *state,
     }
 }
 
-static inline void garkf_compose_beacon(const GarkfConfig *config, const GarkfState *state,
+static inline void garkf_compose_beacon(const GarkfConfig *restrict config, const GarkfState *state,
         GarkfBeacon *beacon) {
     beacon->sender = config->id;
     beacon->tick = state->tick;
@@ -263,7 +264,8 @@ static inline void garkf_compose_beacon(const GarkfConfig *config, const GarkfSt
 
 // Ends a tick: writes `state.command` and `beacon`. False if the beacon must not be sent,
 // because the position in it is not known.
-static inline bool garkf_act(const GarkfConfig *config, GarkfState *state, GarkfBeacon *beacon) {
+static inline bool garkf_act(const GarkfConfig *restrict config, GarkfState *state,
+        GarkfBeacon *beacon) {
     int32_t dim = garkf_dimension(config);
     if (config->estimator == GARKF_ESTIMATOR_GA_RKF) {
         garkf_localise(config, state);
