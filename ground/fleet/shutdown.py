@@ -45,7 +45,7 @@ def _restart(fleet: "Fleet", sessions: Mapping[int, Session]) -> None:
     fleet.sleep(POWER_OFF_TIME)
     powered_at = fleet.now()
     for session in sessions.values():
-        session.counts["restarts"] += 1
+        session.counts["power_cycles"] += 1
         session.post(lambda link: link.send_raw(RADIO_CHIP, POWER_ON))
 
     # cflib greets a drone only once, so the next connection must not find it still booting.

@@ -22,6 +22,7 @@ def test_ten_drones_hold_formation_through_loss_and_a_departure():
     assert result.score.delivered_fraction == pytest.approx(0.4, abs=0.02)
     assert result.trace.present[:, 2].tolist() == [tick < 240 for tick in range(320)]
     assert result.longest_setpoint_gap <= 0.2
+    assert (result.counters["restarts"], result.counters["power_cycles"]) == (0, 10)
     assert rig.least_clearance() > 1
 
 
