@@ -15,6 +15,7 @@ GATE = f32(20.0)  # squared deviations; a true 3-D measurement passes 99.98 % of
 UNSEEN_ACCELERATION = f32(2.0)  # m/s² that a drone or the manoeuvre may have had since a stamp
 MODEL_VARIANCE = f32(2.5e-5)  # m²; rounding, and two agents' slightly different Θ
 LARGEST_ERROR_VARIANCE = f32(9.0)  # m²; a cut-off group's variance counts up to this
+CAMPS = 4  # that can stand in a vote; more would make its cost grow as the neighbours squared
 SUSPECT_STRIKES = 3
 SUSPECT_TIME = f32(0.25)  # s of dispute before a neighbour is reported
 READMIT_TIME = f32(1.5)  # s of dispute before a change is believed
@@ -114,30 +115,35 @@ def say(edge: Edge, best: Edge) -> f32:
 
 @kernel
 def outvote(config: Config, state: State, best: Edge) -> None:
-    """Marks as outliers the edges that disagree with the one that has the most support."""
+    """Marks as outliers the edges that disagree with the one that has the most support.
+
+    Edges that agree form a camp, and its surest edge stands for it."""
     dim = dimension(config)
     winner = best
     least_opposition = f32(1e30)
-    for slot in range(config.neighbour_count):
-        candidate = state.edges[slot]
-        if not candidate.anchored:
-            continue
+    for _camp in range(CAMPS):
+        surest = best_edge(config, state)
+        if surest < 0:
+            break
+        candidate = state.edges[surest]
         # The last estimate breaks a tie.
         moved = f32(0.0)
         for axis in range(dim):
             moved += abs(candidate.axes[axis].value - state.error[axis])
         opposition = f32(0.01) * moved / (moved + f32(1.0))
-        for other in range(config.neighbour_count):
-            voter = state.edges[other]
+        for slot in range(config.neighbour_count):
+            voter = state.edges[slot]
             if voter.anchored and dissent(candidate, voter, dim) > f32(1.0):
                 opposition += say(voter, best)
+            else:
+                voter.outlier = True  # for now, this only keeps it from standing next
         if opposition < least_opposition:
             least_opposition = opposition
             winner = candidate
     for slot in range(config.neighbour_count):
         edge = state.edges[slot]
-        if edge.anchored and dissent(winner, edge, dim) > f32(1.0):
-            edge.outlier = True
+        edge.outlier = edge.anchored and dissent(winner, edge, dim) > f32(1.0)
+        if edge.outlier:
             state.counters.outvoted_edges += 1
 
 

@@ -61,9 +61,9 @@ def row_dot(matrix: Matrix, row: int, vector: Vector, dim: int) -> f32:
 @kernel
 def column_dot(matrix: Matrix, left: int, right: int, dim: int) -> f32:
     """One element of matrixᵀ · matrix."""
-    total = f32(0.0)
-    for row in range(dim):
-        total += matrix[row, left] * matrix[row, right]
+    total: f32 = matrix[0, left] * matrix[0, right] + matrix[1, left] * matrix[1, right]
+    if dim == 3:
+        total += matrix[2, left] * matrix[2, right]
     return total
 
 
@@ -97,9 +97,14 @@ def trace(matrix: Matrix, dim: int) -> f32:
 @kernel
 def add_outer(matrix: Matrix, left: Vector, right: Vector, dim: int) -> None:
     """matrix += left · rightᵀ."""
+    x = right[0]
+    y = right[1]
     for row in range(dim):
-        for column in range(dim):
-            matrix[row, column] += left[row] * right[column]
+        factor = left[row]
+        matrix[row, 0] += factor * x
+        matrix[row, 1] += factor * y
+        if dim == 3:
+            matrix[row, 2] += factor * right[2]
 
 
 @kernel
@@ -142,11 +147,15 @@ def rotate_columns(matrix: Matrix, left: int, right: int, cosine: f32, sine: f32
 
 
 @kernel
-def decompose(matrix: Matrix, right_vectors: Matrix, dim: int) -> None:
+def decompose(matrix: Matrix, right_vectors: Matrix, values_only: bool, dim: int) -> None:
     """One-sided Jacobi SVD, matrix = U Σ Vᵀ. Leaves U Σ in `matrix`, longest column first, and V,
-    always a proper rotation, in `right_vectors`."""
-    set_diagonal(right_vectors, f32(1.0))
-    for _sweep in range(JACOBI_SWEEPS if dim == 3 else 1):
+    always a proper rotation, in `right_vectors`. With `values_only`, just the columns' lengths
+    are wanted, and they converge a sweep sooner."""
+    sweeps = JACOBI_SWEEPS - 1
+    if not values_only:
+        sweeps = JACOBI_SWEEPS
+        set_diagonal(right_vectors, f32(1.0))
+    for _sweep in range(sweeps if dim == 3 else 1):
         for left in range(dim - 1):
             for right in range(left + 1, dim):
                 # Of the two angles that make the columns orthogonal, take the one that sorts them.
@@ -162,7 +171,8 @@ def decompose(matrix: Matrix, right_vectors: Matrix, dim: int) -> None:
                 cosine = (far if excess >= f32(0.0) else twice_overlap) / length
                 sine = -(twice_overlap if excess >= f32(0.0) else far) / length
                 rotate_columns(matrix, left, right, cosine, sine)
-                rotate_columns(right_vectors, left, right, cosine, sine)
+                if not values_only:
+                    rotate_columns(right_vectors, left, right, cosine, sine)
 
 
 @kernel

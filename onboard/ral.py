@@ -75,13 +75,13 @@ def complete_rotation(columns: Matrix, dim: int) -> bool:
 def similarity_scale(config: Config, state: State, dim: int) -> f32:
     """The mean ratio of the singular values of Y to the non-zero ones of H.
 
-    `state.gram` must already be decomposed. Overwrites `moment` and `spare`."""
+    `state.gram` must already be decomposed. Overwrites `moment`."""
     set_diagonal(state.moment, f32(0.0))
     for slot in range(config.neighbour_count):
         edge = state.edges[slot]
         if edge.heard:
             add_outer(state.moment, edge.displacement, edge.displacement, dim)
-    decompose(state.moment, state.spare, dim)
+    decompose(state.moment, state.spare, True, dim)
     least = LEAST_SPREAD * column_length(state.gram, 0, dim)
     total = f32(0.0)
     rank = 0
@@ -97,12 +97,12 @@ def similarity_scale(config: Config, state: State, dim: int) -> f32:
 def fit_rotation(config: Config, state: State, dim: int) -> bool:
     """Procrustes: Θ = s U Vᵀ from Y Hᵀ = U Σ Vᵀ, where s is 1 unless it is a similarity."""
     geometry = state.geometry
-    decompose(state.gram, state.spare, dim)
+    decompose(state.gram, state.spare, True, dim)
     # The two least eigenvalues of H Hᵀ add up to the information on the worst-seen rotation.
     information = column_length(state.gram, dim - 2, dim) + column_length(state.gram, dim - 1, dim)
     if not information > LEAST_SPREAD * column_length(state.gram, 0, dim) + TINY:
         return False
-    decompose(state.moment, state.spare, dim)
+    decompose(state.moment, state.spare, False, dim)
     if not complete_rotation(state.moment, dim):
         return False
     for row in range(dim):

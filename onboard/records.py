@@ -161,8 +161,6 @@ class Anchor(Record):
     drift: Vector  # as stamped, m/s
     filtered_age: int  # the age of the last anchor that the filters took in
     filtered_drift: Vector  # and its drift
-    theta_filters: Annotated[list[AxisFilter], AxisFilter, (MAX_DIM * MAX_DIM,)]  # by rows
-    drift_filters: Annotated[list[AxisFilter], AxisFilter, (MAX_DIM,)]
     silence: f32  # time since a newer anchor arrived, s
     engagement: f32  # 1 while anchors arrive, fading to 0, which is a hover
     travel: Vector  # how far the centroid is thought to have moved since the stamp, m
@@ -171,6 +169,8 @@ class Anchor(Record):
     target_step: Vector  # how far its own target moved since the last tick, m
     target_velocity: Vector  # m/s
     target_acceleration: Vector  # m/s²
+    theta_filters: Annotated[list[AxisFilter], AxisFilter, (MAX_DIM * MAX_DIM,)]  # by rows
+    drift_filters: Annotated[list[AxisFilter], AxisFilter, (MAX_DIM,)]
 
 
 class Track(Record):
@@ -226,11 +226,6 @@ class State(Record):
     knows_error: bool
     error: Vector  # anchored, and leaders: the estimate of its own error, m
     error_variance: f32  # m²
-    geometry: Geometry
-    anchor: Anchor
-    counters: Counters
-    edges: Annotated[list[Edge], Edge, (MAX_NEIGHBOURS,)]
-    tracks: Annotated[list[Track], Track, (MAX_TRACKS,)]
     # Scratch space, so that a step needs no heap and little stack:
     gram: Matrix
     moment: Matrix
@@ -238,3 +233,9 @@ class State(Record):
     mean_offset: Vector
     mean_velocity: Vector
     spare_vector: Vector
+    # Largest last, since a Cortex-M4 reaches only 1020 bytes from a pointer in one instruction:
+    geometry: Geometry
+    counters: Counters
+    anchor: Anchor
+    edges: Annotated[list[Edge], Edge, (MAX_NEIGHBOURS,)]
+    tracks: Annotated[list[Track], Track, (MAX_TRACKS,)]

@@ -12,7 +12,16 @@ from onboard.control import apply_law, limit_acceleration, limit_speed
 from onboard.edges import start_edge, track_edges
 from onboard.linalg import clear_vector, copy_matrix, copy_vector, dimension, dot, squared_norm
 from onboard.ral import localise
-from onboard.records import LONG_AGO, MAX_TRACKS, Beacon, Config, Estimator, Reference, State
+from onboard.records import (
+    LONG_AGO,
+    MAX_NEIGHBOURS,
+    MAX_TRACKS,
+    Beacon,
+    Config,
+    Estimator,
+    Reference,
+    State,
+)
 from onboard.subset import Vector, f32, kernel, sqrt
 
 # The squares of one input's numbers must add up to less than this; a NaN fails the same test.
@@ -141,8 +150,8 @@ def beacon_is_sound(config: Config, beacon: Beacon) -> bool:
 
 @kernel
 def find_neighbour(config: Config, sender: int) -> int:
-    """The sender's slot, or −1 if the graph has no edge to it."""
-    for slot in range(config.neighbour_count):
+    """The sender's slot, or −1 if the graph has no edge to it. Unused slots have the id 0."""
+    for slot in range(MAX_NEIGHBOURS):
         if config.neighbours[slot].id == sender:
             return slot
     return -1

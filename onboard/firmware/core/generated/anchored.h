@@ -20,6 +20,8 @@
 #define GARKF_UNSEEN_ACCELERATION 2.0f
 #define GARKF_MODEL_VARIANCE 2.5e-05f  // m²; rounding, and two agents' slightly different Θ
 #define GARKF_LARGEST_ERROR_VARIANCE 9.0f  // m²; a cut-off group's variance counts up to this
+// that can stand in a vote; more would make its cost grow as the neighbours squared
+#define GARKF_CAMPS 4
 #define GARKF_SUSPECT_STRIKES 3
 #define GARKF_SUSPECT_TIME 0.25f  // s of dispute before a neighbour is reported
 #define GARKF_READMIT_TIME 1.5f  // s of dispute before a change is believed
@@ -123,26 +125,31 @@ GARKF_INLINE float garkf_say(const GarkfEdge *edge, const GarkfEdge *best) {
 }
 
 // Marks as outliers the edges that disagree with the one that has the most support.
+//
+// Edges that agree form a camp, and its surest edge stands for it.
 static inline void garkf_outvote(const GarkfConfig *restrict config, GarkfState *state,
         const GarkfEdge *best) {
     int32_t dim = garkf_dimension(config);
     const GarkfEdge *winner = best;
     float least_opposition = 1e+30f;
-    for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
-        const GarkfEdge *candidate = &state->edges[slot];
-        if (!candidate->anchored) {
-            continue;
+    for (int32_t _camp = 0; _camp < GARKF_CAMPS; _camp++) {
+        int32_t surest = garkf_best_edge(config, state);
+        if (surest < 0) {
+            break;
         }
+        const GarkfEdge *candidate = &state->edges[surest];
         // The last estimate breaks a tie.
         float moved = 0.0f;
         for (int32_t axis = 0; axis < dim; axis++) {
             moved += fabsf(candidate->axes[axis].value - state->error[axis]);
         }
         float opposition = 0.01f * moved / (moved + 1.0f);
-        for (int32_t other = 0; other < config->neighbour_count; other++) {
-            const GarkfEdge *voter = &state->edges[other];
+        for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
+            GarkfEdge *voter = &state->edges[slot];
             if (voter->anchored && garkf_dissent(candidate, voter, dim) > 1.0f) {
                 opposition += garkf_say(voter, best);
+            } else {
+                voter->outlier = true;  // for now, this only keeps it from standing next
             }
         }
         if (opposition < least_opposition) {
@@ -152,8 +159,8 @@ static inline void garkf_outvote(const GarkfConfig *restrict config, GarkfState 
     }
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
         GarkfEdge *edge = &state->edges[slot];
-        if (edge->anchored && garkf_dissent(winner, edge, dim) > 1.0f) {
-            edge->outlier = true;
+        edge->outlier = edge->anchored && garkf_dissent(winner, edge, dim) > 1.0f;
+        if (edge->outlier) {
             state->counters.outvoted_edges += 1;
         }
     }

@@ -116,16 +116,16 @@ typedef char GarkfAnchorLayout[
     offsetof(GarkfAnchor, drift) == 40 &&
     offsetof(GarkfAnchor, filtered_age) == 52 &&
     offsetof(GarkfAnchor, filtered_drift) == 56 &&
-    offsetof(GarkfAnchor, theta_filters) == 68 &&
-    offsetof(GarkfAnchor, drift_filters) == 392 &&
-    offsetof(GarkfAnchor, silence) == 500 &&
-    offsetof(GarkfAnchor, engagement) == 504 &&
-    offsetof(GarkfAnchor, travel) == 508 &&
-    offsetof(GarkfAnchor, theta_now) == 520 &&
-    offsetof(GarkfAnchor, theta_rate) == 556 &&
-    offsetof(GarkfAnchor, target_step) == 592 &&
-    offsetof(GarkfAnchor, target_velocity) == 604 &&
-    offsetof(GarkfAnchor, target_acceleration) == 616 ? 1 : -1];
+    offsetof(GarkfAnchor, silence) == 68 &&
+    offsetof(GarkfAnchor, engagement) == 72 &&
+    offsetof(GarkfAnchor, travel) == 76 &&
+    offsetof(GarkfAnchor, theta_now) == 88 &&
+    offsetof(GarkfAnchor, theta_rate) == 124 &&
+    offsetof(GarkfAnchor, target_step) == 160 &&
+    offsetof(GarkfAnchor, target_velocity) == 172 &&
+    offsetof(GarkfAnchor, target_acceleration) == 184 &&
+    offsetof(GarkfAnchor, theta_filters) == 196 &&
+    offsetof(GarkfAnchor, drift_filters) == 520 ? 1 : -1];
 typedef char GarkfTrackLayout[
     sizeof(GarkfTrack) == 52 &&
     offsetof(GarkfTrack, id) == 0 &&
@@ -172,17 +172,17 @@ typedef char GarkfStateLayout[
     offsetof(GarkfState, knows_error) == 92 &&
     offsetof(GarkfState, error) == 96 &&
     offsetof(GarkfState, error_variance) == 108 &&
-    offsetof(GarkfState, geometry) == 112 &&
-    offsetof(GarkfState, anchor) == 272 &&
-    offsetof(GarkfState, counters) == 900 &&
-    offsetof(GarkfState, edges) == 968 &&
-    offsetof(GarkfState, tracks) == 3464 &&
-    offsetof(GarkfState, gram) == 3932 &&
-    offsetof(GarkfState, moment) == 3968 &&
-    offsetof(GarkfState, spare) == 4004 &&
-    offsetof(GarkfState, mean_offset) == 4040 &&
-    offsetof(GarkfState, mean_velocity) == 4052 &&
-    offsetof(GarkfState, spare_vector) == 4064 ? 1 : -1];
+    offsetof(GarkfState, gram) == 112 &&
+    offsetof(GarkfState, moment) == 148 &&
+    offsetof(GarkfState, spare) == 184 &&
+    offsetof(GarkfState, mean_offset) == 220 &&
+    offsetof(GarkfState, mean_velocity) == 232 &&
+    offsetof(GarkfState, spare_vector) == 244 &&
+    offsetof(GarkfState, geometry) == 256 &&
+    offsetof(GarkfState, counters) == 416 &&
+    offsetof(GarkfState, anchor) == 484 &&
+    offsetof(GarkfState, edges) == 1112 &&
+    offsetof(GarkfState, tracks) == 3608 ? 1 : -1];
 typedef char GarkfScalesLayout[
     sizeof(GarkfScales) == 24 &&
     offsetof(GarkfScales, dimension) == 0 &&

@@ -67,9 +67,9 @@ GARKF_INLINE float garkf_row_dot(const GarkfMatrix matrix, int32_t row, const Ga
 // One element of matrixᵀ · matrix.
 GARKF_INLINE float garkf_column_dot(const GarkfMatrix matrix, int32_t left, int32_t right,
         int32_t dim) {
-    float total = 0.0f;
-    GARKF_EACH_AXIS(row, dim) {
-        total += matrix[row][left] * matrix[row][right];
+    float total = matrix[0][left] * matrix[0][right] + matrix[1][left] * matrix[1][right];
+    if (dim == 3) {
+        total += matrix[2][left] * matrix[2][right];
     }
     return total;
 }
@@ -104,11 +104,16 @@ static inline float garkf_trace(const GarkfMatrix matrix, int32_t dim) {
 }
 
 // matrix += left · rightᵀ.
-static inline void garkf_add_outer(GarkfMatrix matrix, const GarkfVector left,
+GARKF_INLINE void garkf_add_outer(GarkfMatrix matrix, const GarkfVector left,
         const GarkfVector right, int32_t dim) {
+    float x = right[0];
+    float y = right[1];
     GARKF_EACH_AXIS(row, dim) {
-        GARKF_EACH_AXIS(column, dim) {
-            matrix[row][column] += left[row] * right[column];
+        float factor = left[row];
+        matrix[row][0] += factor * x;
+        matrix[row][1] += factor * y;
+        if (dim == 3) {
+            matrix[row][2] += factor * right[2];
         }
     }
 }
@@ -155,10 +160,16 @@ GARKF_INLINE void garkf_rotate_columns(GarkfMatrix matrix, int32_t left, int32_t
 }
 
 // One-sided Jacobi SVD, matrix = U Σ Vᵀ. Leaves U Σ in `matrix`, longest column first, and V,
-// always a proper rotation, in `right_vectors`.
-static inline void garkf_decompose(GarkfMatrix matrix, GarkfMatrix right_vectors, int32_t dim) {
-    garkf_set_diagonal(right_vectors, 1.0f);
-    for (int32_t _sweep = 0; _sweep < (dim == 3 ? GARKF_JACOBI_SWEEPS : 1); _sweep++) {
+// always a proper rotation, in `right_vectors`. With `values_only`, just the columns' lengths
+// are wanted, and they converge a sweep sooner.
+static inline void garkf_decompose(GarkfMatrix matrix, GarkfMatrix right_vectors, bool values_only,
+        int32_t dim) {
+    int32_t sweeps = GARKF_JACOBI_SWEEPS - 1;
+    if (!values_only) {
+        sweeps = GARKF_JACOBI_SWEEPS;
+        garkf_set_diagonal(right_vectors, 1.0f);
+    }
+    for (int32_t _sweep = 0; _sweep < (dim == 3 ? sweeps : 1); _sweep++) {
         for (int32_t left = 0; left < dim - 1; left++) {
             for (int32_t right = left + 1; right < dim; right++) {
                 // Of the two angles that make the columns orthogonal, take the one that sorts them.
@@ -176,7 +187,9 @@ static inline void garkf_decompose(GarkfMatrix matrix, GarkfMatrix right_vectors
                 float cosine = (excess >= 0.0f ? far : twice_overlap) / length;
                 float sine = -(excess >= 0.0f ? twice_overlap : far) / length;
                 garkf_rotate_columns(matrix, left, right, cosine, sine);
-                garkf_rotate_columns(right_vectors, left, right, cosine, sine);
+                if (!values_only) {
+                    garkf_rotate_columns(right_vectors, left, right, cosine, sine);
+                }
             }
         }
     }

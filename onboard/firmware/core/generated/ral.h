@@ -75,7 +75,7 @@ static inline bool garkf_complete_rotation(GarkfMatrix columns, int32_t dim) {
 
 // The mean ratio of the singular values of Y to the non-zero ones of H.
 //
-// `state.gram` must already be decomposed. Overwrites `moment` and `spare`.
+// `state.gram` must already be decomposed. Overwrites `moment`.
 static inline float garkf_similarity_scale(const GarkfConfig *restrict config, GarkfState *state,
         int32_t dim) {
     garkf_set_diagonal(state->moment, 0.0f);
@@ -85,7 +85,7 @@ static inline float garkf_similarity_scale(const GarkfConfig *restrict config, G
             garkf_add_outer(state->moment, edge->displacement, edge->displacement, dim);
         }
     }
-    garkf_decompose(state->moment, state->spare, dim);
+    garkf_decompose(state->moment, state->spare, true, dim);
     float least = GARKF_LEAST_SPREAD * garkf_column_length(state->gram, 0, dim);
     float total = 0.0f;
     int32_t rank = 0;
@@ -103,7 +103,7 @@ static inline float garkf_similarity_scale(const GarkfConfig *restrict config, G
 static inline bool garkf_fit_rotation(const GarkfConfig *restrict config, GarkfState *state,
         int32_t dim) {
     GarkfGeometry *geometry = &state->geometry;
-    garkf_decompose(state->gram, state->spare, dim);
+    garkf_decompose(state->gram, state->spare, true, dim);
     // The two least eigenvalues of H Hᵀ add up to the information on the worst-seen rotation.
     float information = garkf_column_length(state->gram, dim - 2, dim) +
             garkf_column_length(state->gram, dim - 1, dim);
@@ -111,7 +111,7 @@ static inline bool garkf_fit_rotation(const GarkfConfig *restrict config, GarkfS
             GARKF_TINY)) {
         return false;
     }
-    garkf_decompose(state->moment, state->spare, dim);
+    garkf_decompose(state->moment, state->spare, false, dim);
     if (!garkf_complete_rotation(state->moment, dim)) {
         return false;
     }

@@ -153,8 +153,6 @@ typedef struct {
     GarkfVector drift;  // as stamped, m/s
     int32_t filtered_age;  // the age of the last anchor that the filters took in
     GarkfVector filtered_drift;  // and its drift
-    GarkfAxisFilter theta_filters[GARKF_MAX_DIM * GARKF_MAX_DIM];  // by rows
-    GarkfAxisFilter drift_filters[GARKF_MAX_DIM];
     float silence;  // time since a newer anchor arrived, s
     float engagement;  // 1 while anchors arrive, fading to 0, which is a hover
     GarkfVector travel;  // how far the centroid is thought to have moved since the stamp, m
@@ -163,6 +161,8 @@ typedef struct {
     GarkfVector target_step;  // how far its own target moved since the last tick, m
     GarkfVector target_velocity;  // m/s
     GarkfVector target_acceleration;  // m/s²
+    GarkfAxisFilter theta_filters[GARKF_MAX_DIM * GARKF_MAX_DIM];  // by rows
+    GarkfAxisFilter drift_filters[GARKF_MAX_DIM];
 } GarkfAnchor;
 
 // A nearby drone, neighbour in the graph or not.
@@ -215,11 +215,6 @@ typedef struct {
     bool knows_error;
     GarkfVector error;  // anchored, and leaders: the estimate of its own error, m
     float error_variance;  // m²
-    GarkfGeometry geometry;
-    GarkfAnchor anchor;
-    GarkfCounters counters;
-    GarkfEdge edges[GARKF_MAX_NEIGHBOURS];
-    GarkfTrack tracks[GARKF_MAX_TRACKS];
     // Scratch space, so that a step needs no heap and little stack:
     GarkfMatrix gram;
     GarkfMatrix moment;
@@ -227,6 +222,12 @@ typedef struct {
     GarkfVector mean_offset;
     GarkfVector mean_velocity;
     GarkfVector spare_vector;
+    // Largest last, since a Cortex-M4 reaches only 1020 bytes from a pointer in one instruction:
+    GarkfGeometry geometry;
+    GarkfCounters counters;
+    GarkfAnchor anchor;
+    GarkfEdge edges[GARKF_MAX_NEIGHBOURS];
+    GarkfTrack tracks[GARKF_MAX_TRACKS];
 } GarkfState;
 
 #endif

@@ -162,9 +162,9 @@ static inline bool garkf_beacon_is_sound(const GarkfConfig *restrict config,
     return size < GARKF_HUGE_SQUARED && beacon->sender > 0 && beacon->sender != config->id;
 }
 
-// The sender's slot, or −1 if the graph has no edge to it.
+// The sender's slot, or −1 if the graph has no edge to it. Unused slots have the id 0.
 GARKF_INLINE int32_t garkf_find_neighbour(const GarkfConfig *restrict config, int32_t sender) {
-    for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
+    GARKF_EACH_SLOT(slot, GARKF_MAX_NEIGHBOURS) {
         if (config->neighbours[slot].id == sender) {
             return slot;
         }
