@@ -6,7 +6,7 @@ from functools import partial
 from ground.check.loss import Loss, planned_loss, sample, single_cuts, single_departures
 from ground.check.outcome import Check, Checks, Status
 from ground.check.prediction import LinearLoop
-from ground.check.trial import Verdict, judge, tolerance, try_loss
+from ground.check.trial import EFFORT, Verdict, judge, tolerance, try_loss
 from ground.formation import verify
 from ground.preflight import check_plan
 from ground.scenario import Scenario
@@ -15,7 +15,6 @@ from ground.simulation.threads import in_parallel
 
 SIMULATION_TICK = 0.02  # s; one dongle cannot serve even a few drones much faster
 SLOW = 3  # time constants that should fit in the run
-MAX_PLAN_ROWS = 50_000_000  # ticks × agents; about half a minute
 MAX_EXAMINED_AGENTS = 400  # one prediction takes N³ operations, a second or two here
 # Up to this many agents: how many departures, and how many cuts, are examined.
 SAMPLES = {12: 200, 30: 30, 100: 12, MAX_EXAMINED_AGENTS: 4}
@@ -51,19 +50,23 @@ def _rigidity(scenario: Scenario) -> Check:
 
 def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
     rate = loop.intact_rate()
-    trial, limit = try_loss(scenario, Loss(), rate), tolerance(scenario.formation)
+    trial, limit = try_loss(scenario, Loss(), rate, 5 * EFFORT), tolerance(scenario.formation)
     message = (
         f"With no fault, errors should decay with a time constant of {1 / rate:,.1f} s. "
         f"After {trial.duration:.0f} s of simulation the worst agent is {trial.error:.2g} m off."
     )
     status = Status.PASSED
-    if not trial.held:
+    cut_short = trial.duration < scenario.spec.duration - scenario.spec.settle_time
+    if not trial.held and cut_short and not trial.long_enough:
+        status = Status.WARNING
+        message += " That is too soon to tell for a swarm this large. Use garkf sim."
+    elif not trial.held:
         status = Status.FAILED
         message += (
             f" That is beyond {limit:.2g} m, half the usual spacing. "
             "Try another estimator, better links, more leaders or another control.gain."
         )
-    elif SLOW / rate > scenario.spec.duration:
+    elif SLOW > rate * scenario.spec.duration:
         status = Status.WARNING
         message += " That is slow for this run. Add leaders, or use the anchored estimator."
     figures = {"rate": rate, "simulated_error": trial.error, "tolerance": limit}
@@ -73,7 +76,7 @@ def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
 def _planned_faults(scenario: Scenario, loop: LinearLoop) -> Check:
     """The run as written, and what would come of its lasting faults if it went on."""
     name, size = "planned faults", scenario.formation.size
-    if scenario.spec.ticks * size > MAX_PLAN_ROWS:
+    if scenario.spec.ticks * len(scenario.formation.links) > 20 * EFFORT:
         return Check(name, Status.WARNING, "Not checked, since the run is so long. Use garkf sim.")
     result = run_scenario(scenario, 1, "native", arrays=False)
     message = (
@@ -107,7 +110,7 @@ def _single_losses(
     )
     differing = [each for each in verdicts if not each.confirmed]
     if short := [each for each in differing if not each.trial.long_enough]:
-        message += f" Too slow to confirm by simulation: {_list(short)}."
+        message += f" Predicted only, since the simulation was too short to tell: {_list(short)}."
     if opposed := [each for each in differing if each.trial.long_enough]:
         message += f" Simulation and prediction disagree on {_list(opposed)}."
     if not differing:

@@ -13,7 +13,7 @@ from sim_backend.batch import BatchSimulation
 
 TIME_CONSTANTS = 10  # an unstable mode grows 22,000 times in these, which lifts it out of any noise
 LONGEST_HOVER = 900.0  # s
-MAX_ROWS = 1_000_000  # ticks × agents after the loss, about a second's work
+EFFORT = 6_000_000  # ticks × links after the loss, about a second's work
 JUDGED_TIME = 2.0  # s at the end of the trial, over which errors are averaged
 HOPELESS = 50  # tolerances from its target; a trial stops there
 
@@ -39,7 +39,9 @@ class Verdict:
 
     @property
     def confirmed(self) -> bool:
-        return self.prediction.survives == self.trial.held
+        """Holding for a short while confirms nothing."""
+        telling = self.trial.long_enough or not self.trial.held
+        return telling and self.prediction.survives == self.trial.held
 
     def figures(self) -> dict[str, Any]:
         return {
@@ -63,13 +65,13 @@ def judge(scenario: Scenario, loop: LinearLoop, loss: Loss) -> Verdict:
     return Verdict(loss, prediction, try_loss(scenario, loss, prediction.rate))
 
 
-def try_loss(scenario: Scenario, loss: Loss, rate: float) -> Trial:
+def try_loss(scenario: Scenario, loss: Loss, rate: float, effort: int = EFFORT) -> Trial:
     """The scenario with `loss` at `settle` in place of its own faults, and then a hover.
 
     `rate` is the predicted one, in 1/s, and sets only the length of the hover."""
     spec, size = scenario.spec, scenario.formation.size
     needed = JUDGED_TIME + TIME_CONSTANTS / max(abs(rate), NEUTRAL)
-    affordable = max(MAX_ROWS // size * spec.dt, 2 * JUDGED_TIME)
+    affordable = max(effort // len(scenario.formation.links) * spec.dt, 2 * JUDGED_TIME)
     start = min(spec.settle_time, affordable / 2)
     length = min(spec.duration - start + min(needed, LONGEST_HOVER), affordable)
     changes = {"fault": loss.faults(start), "settle": start, "duration": start + length}
@@ -88,4 +90,4 @@ def try_loss(scenario: Scenario, loss: Loss, rate: float) -> Trial:
         if unjudged < len(log.rows):
             squares += errors.sum(axis=0) / judged
     error = float(np.sqrt(squares.max()))
-    return Trial(error <= limit, error, length, needed <= LONGEST_HOVER and length < affordable)
+    return Trial(error <= limit, error, length, long_enough=length >= needed)
