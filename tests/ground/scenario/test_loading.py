@@ -8,7 +8,7 @@ import tomli_w
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
-from ground import load_scenario
+from ground import load_scenario, simulate
 from ground.scenario import build_mission
 from ground.scenario.model import bundled_names
 from tests.sim_backend.missions import EVERY_FAULT, assert_same, run, scenario
@@ -97,3 +97,8 @@ def test_what_is_adjusted_or_has_no_effect_gets_a_note(keys, note):
 def test_a_fault_shorter_than_a_tick_still_happens():
     blink = {"kind": "depart", "start": 0.5, "end": 0.501, "agents": [1]}
     assert np.count_nonzero(~run(build_mission(scenario(fault=[blink]))).rows["present"]) == 1
+
+
+def test_beacons_have_room_for_a_brief_move_in_a_long_run():
+    spin = {"duration": 3000, "maneuver": {"keyframe": [{"t": 10}, {"t": 12, "rotate": 360}]}}
+    assert simulate("room", overrides=spin, arrays=False).counters["clamped_values"] == 0
