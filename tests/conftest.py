@@ -40,3 +40,19 @@ def tool():
         return give_up(f"{names[0]} is not installed")
 
     return find
+
+
+@pytest.fixture
+def run_garkf(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder, and returns its status, output and errors. Any
+    exception but an exit fails the test."""
+    from ground.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return ended.value.code, *capsys.readouterr()
+
+    return run
