@@ -6,16 +6,21 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from ground.errors import InputError
 from ground.events import Event
-from ground.live.plan import LivePlan
+from ground.live.helm import with_move
+from ground.live.plan import LivePlan, overtaken
 from ground.live.snapshot import Snapshot
 from ground.scenario import Scenario
 from ground.scenario.schema import FaultEntry
 from sim_backend.faults import FaultSchedule
+from sim_backend.mission import Maneuver
 
 REQUESTS_PER_TICK = 4  # so that a flood of them cannot delay the loop
 POLL_PERIOD = 0.01  # s
+STEERING_LEADS = (0.3, 1.0, 4.0)  # s from asking to moving; longer if the check takes half of it
 
 _Change = Callable[[LivePlan, int], Event]
 
@@ -46,7 +51,7 @@ class Request:
 
 
 class Controls:
-    """Pass a new one to `fly`, and use it from any thread. No call blocks the run.
+    """Pass a new one to `fly` or `simulate`, and use it from any thread. No call blocks the run.
 
     Faults asked for before the manoeuvre begins wait for its first tick. `land` and
     `emergency_stop` only set a flag, so a signal handler may call them."""
@@ -61,6 +66,10 @@ class Controls:
         self._applied: list[tuple[Request, float]] = []
         self._accepting = True
         self._lock = threading.Lock()
+        self._flying = False
+        self._ticks = 0  # of the manoeuvre, begun so far
+        self._steering = threading.Lock()  # each move is checked on top of the one before
+        self._promised: Scenario | None = None  # with the moves that still wait for their tick
 
     def cut(self, sender: int, receiver: int) -> Request:
         """`receiver` no longer hears `sender`; the other direction is untouched."""
@@ -90,6 +99,25 @@ class Controls:
         """Any fault, by the keys of a `[[fault]]` entry. It starts now."""
         return self._ask(lambda plan, tick: plan.add(keys, tick))
 
+    def steer(
+        self,
+        translate: Sequence[float] | None = None,
+        rotate: float = 0.0,
+        scale: float = 1.0,
+        duration: float | None = None,
+    ) -> Request:
+        """Shifts the leaders (m), turns them about z (degrees) and scales them, smoothly and on
+        top of the plan. The rest of the run is checked against the preflight's limits first, on
+        the caller's thread. Without a `duration` in s, a gentle one is chosen."""
+        shift = None if translate is None else np.asarray(translate).tolist()
+        given = {"translate": shift, "rotate": rotate, "scale": scale, "duration": duration}
+        keys = {name: value for name, value in given.items() if value is not None}
+        with self._steering:
+            try:
+                return self._ask(self._checked_move(keys))
+            except InputError as error:
+                return self._ask(_refusing(error))
+
     def land(self) -> None:
         self.landing = True
 
@@ -111,23 +139,37 @@ class Controls:
         """The planned faults as they now stand, then the live ones."""
         return list(self._plan.entries) if self._plan else []
 
+    @property
+    def began(self) -> bool:
+        """Whether the manoeuvre has had its first tick."""
+        return self._ticks > 0
+
     def scenario(self) -> Scenario:
-        """The scenario that repeats this run, with `faults` as its plan."""
+        """The scenario that repeats this run: its faults, its moves and an early landing."""
         if self._plan is None:
             raise RuntimeError("these controls have not been given to a run")
-        entries = [entry.model_dump(exclude_none=True) for entry in self.faults]
-        return self._plan.scenario.changed({"fault": entries})
+        scenario = self._plan.scenario
+        keys: dict[str, Any] = {"fault": [f.model_dump(exclude_none=True) for f in self.faults]}
+        if self.landing and 0 < self._ticks < scenario.spec.ticks:
+            keys["land_at"] = round(self._ticks * scenario.spec.dt, 9)
+        return scenario.changed(keys)
 
     # The rest is for the loop that runs the flight or the simulation.
 
-    def attach(self, scenario: Scenario, schedule: FaultSchedule) -> None:
+    def attach(
+        self, scenario: Scenario, schedule: FaultSchedule, *, flying: bool = False
+    ) -> Maneuver:
+        """Returns the manoeuvre that the leaders must follow, which takes in each new move."""
         if self._plan is not None or self.closed:
             raise InputError("have served a run already", key="controls", fix="make new ones")
-        self._plan = LivePlan(scenario, schedule)
+        self._flying = flying
+        self._plan = plan = LivePlan(scenario, schedule)
+        return lambda times: plan.scenario.maneuver(times)
 
     def apply(self, tick: int) -> list[Event]:
         """Writes waiting requests into the schedule. Call `acknowledge` once the agents have it."""
         events: list[Event] = []
+        self._ticks = tick + 1
         while self._plan and self._waiting and len(events) < REQUESTS_PER_TICK:
             request, change = self._waiting.popleft()
             try:
@@ -159,6 +201,31 @@ class Controls:
         self.refuse_requests()
         self.closed = True
 
+    def _checked_move(self, keys: dict[str, Any]) -> _Change:
+        if self._plan is None or not self.began:
+            raise InputError("the manoeuvre has not begun")
+        before = self._promised or self._plan.scenario
+        dt = before.spec.dt
+        for lead in STEERING_LEADS:
+            start = self._ticks + max(round(lead / dt), 2)
+            steered = with_move(
+                before, {**keys, "start": round(start * dt, 9)}, flying=self._flying
+            )
+            if (start - self._ticks) * dt >= lead / 2:
+                break
+        else:
+            raise overtaken()
+
+        def change(plan: LivePlan, tick: int) -> Event:
+            try:
+                return plan.steer(before, steered, tick)
+            except InputError:
+                self._promised = None
+                raise
+
+        self._promised = steered
+        return change
+
     def _ask(self, change: _Change) -> Request:
         request = Request()
         with self._lock:
@@ -167,6 +234,15 @@ class Controls:
             else:
                 request._settle(_too_late())
         return request
+
+
+def _refusing(error: InputError) -> _Change:
+    """So that the loop logs this refusal like any other."""
+
+    def change(_plan: LivePlan, _tick: int) -> Event:
+        raise error
+
+    return change
 
 
 def _too_late() -> InputError:

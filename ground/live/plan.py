@@ -1,4 +1,4 @@
-"""A run's faults, planned and live, as scenario entries kept in step with its schedule."""
+"""A run's faults and moves, planned and live, as scenario entries kept in step with the run."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -8,6 +8,7 @@ from ground.errors import InputError
 from ground.events import Event
 from ground.scenario import Scenario
 from ground.scenario.faults import check_fault, check_someone_stays, describe, in_ticks
+from ground.scenario.moves import move_event
 from ground.scenario.schema import MAX_FAULTS, FaultEntry
 from ground.scenario.validation import validate
 from sim_backend.faults import FaultSchedule, TooManyRulesError
@@ -17,7 +18,7 @@ class LivePlan:
     """Each change raises InputError, with nothing changed, or returns its event."""
 
     def __init__(self, scenario: Scenario, schedule: FaultSchedule) -> None:
-        self.scenario = scenario
+        self.scenario = scenario  # with the moves so far
         self.entries = tuple(scenario.spec.fault)  # entry n is the schedule's fault n
         self._schedule = schedule
 
@@ -40,6 +41,14 @@ class LivePlan:
     def rejoin(self, agent: int, tick: int) -> Event:
         self._lift({"kind": "depart", "agents": [agent]}, "agents", tick, f"{agent} is not away")
         return Event(self._time(tick), None, "rejoin", f"agent {agent} called back")
+
+    def steer(self, before: Scenario, steered: Scenario, tick: int) -> Event:
+        """`steered` is `before` with one more move, and was checked while the run went on."""
+        move = steered.spec.maneuver.move[-1]
+        if before is not self.scenario or move.start <= self._time(tick):
+            raise overtaken()
+        self.scenario = steered
+        return move_event(move)
 
     def _lift(self, keys: Mapping[str, Any], name: str, tick: int, absent: str) -> None:
         """Takes one link or agent out of the faults in force, which go on for the rest."""
@@ -93,6 +102,10 @@ class LivePlan:
 
     def _time(self, tick: int) -> float:
         return round(tick * self.scenario.spec.dt, 9)
+
+
+def overtaken() -> InputError:
+    return InputError("the run went on faster than the move could be checked", fix="ask again")
 
 
 def _supersedes(new: FaultEntry, old: FaultEntry) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ground.errors import InputError
+from ground.scenario.moves import Moves
 from ground.scenario.schema import MAX_DISTANCE, Keyframe, ManeuverSection
 from ground.scenario.spline import Array, Spline
 
@@ -26,6 +27,7 @@ class Maneuver:
     motion: Spline
     keyframed: bool  # `motion` gives translate, rotate, scale and shear, not a table's columns
     trajectory: Spline | None  # a translation on top
+    moves: Moves | None = None  # on top of both
 
     def __call__(self, times: Array) -> Array:
         dim, values = self.dimension, self.motion(times)
@@ -37,11 +39,13 @@ class Maneuver:
             poses[:, :, :-1] = values[:, :-dim].reshape(-1, dim, dim)
         if self.trajectory is not None:
             poses[:, :, -1] += self.trajectory(times)
+        if self.moves is not None:
+            self.moves.apply(times, poses)
         return poses
 
 
 def build_maneuver(section: ManeuverSection, dimension: int) -> Maneuver:
-    """`section` must hold rows, not file names."""
+    """The plan, without its moves. `section` must hold rows, not file names."""
     if section.table is not None and section.keyframe:
         raise InputError("has both a table and keyframes", key="maneuver", fix="keep one of them")
     trajectory = None

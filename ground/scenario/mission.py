@@ -18,6 +18,7 @@ IDEAL_MAX_SPEED = 20.0  # m/s
 CRAZYFLIE_MAX_SPEED = 1.0  # m/s, about what the firmware's own position loop asks for
 GENTLE_ACCELERATION = 3.0  # m/s², just inside a Crazyflie's 20° of tilt
 LARGEST_WORD = 32767
+STEERING_SHARE = 0.8  # of a beacon's ranges that moves may use; the rest is for errors
 ENVELOPE_STEP = 0.1  # s
 ENVELOPE_POINTS = 2_000_000  # samples × agents, at most
 
@@ -32,10 +33,8 @@ class Envelope(NamedTuple):
 
 
 def envelope(scenario: Scenario) -> Envelope:
-    keys, size = scenario.spec.maneuver, scenario.formation.size
-    last_rows = [rows[-1] for rows in (keys.table, keys.trajectory) if isinstance(rows, list)]
-    ends = [1.0, *(frame.t for frame in keys.keyframe), *(row[0] for row in last_rows)]
-    moving = min(scenario.spec.duration, max(ends))  # s; after that it holds still
+    spec, size = scenario.spec, scenario.formation.size
+    moving = min(spec.duration, max(spec.maneuver.still_from, 1.0))  # s
     samples = min(max(round(moving / ENVELOPE_STEP), 10), ENVELOPE_POINTS // size)
     times, step = np.linspace(0, moving, samples, retstep=True)
     poses = scenario.maneuver(times)
@@ -58,7 +57,8 @@ def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
     # The paper's ideal agents have no limit; a drone, or a promise of no jumps, needs one.
     acceleration = GENTLE_ACCELERATION if is_crazyflie else UNLIMITED
     if not is_crazyflie and (avoidance or spec.estimator.kind == "anchored"):
-        acceleration = min(GENTLE_ACCELERATION + 2 * envelope(scenario).acceleration, UNLIMITED)
+        planned = envelope(scenario.with_moves([]))  # as it was when a steered run began
+        acceleration = min(GENTLE_ACCELERATION + 2 * planned.acceleration, UNLIMITED)
     lag = vehicle.time_constant if vehicle.model == "lag" else 0.0
     return Settings(
         dt=spec.dt,
@@ -120,7 +120,22 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
     return mission
 
 
+def beacons_hold_moves(scenario: Scenario, settings: Settings) -> bool:
+    """Whether the ranges that were chosen for the plan alone have room for its moves."""
+    most, ranges = envelope(scenario), _beacon_ranges(scenario.with_moves([]), settings)
+    needed = (most.reach, most.speed, most.theta)
+    return all(need <= STEERING_SHARE * room for need, room in zip(needed, ranges, strict=True))
+
+
 def _beacon_steps(scenario: Scenario, settings: Settings) -> tuple[float, float, float]:
+    """Moves widen the ranges only if they must, so that a steered run is repeated exactly."""
+    if scenario.spec.maneuver.move and beacons_hold_moves(scenario, settings):
+        scenario = scenario.with_moves([])
+    position, velocity, theta = _beacon_ranges(scenario, settings)
+    return position / LARGEST_WORD, velocity / LARGEST_WORD, theta / LARGEST_WORD
+
+
+def _beacon_ranges(scenario: Scenario, settings: Settings) -> tuple[float, float, float]:
     """Each range leaves room for a swarm well off its targets; beyond it, values are counted."""
     most, spec = envelope(scenario), scenario.spec
     if max(most.reach, most.speed, most.theta) > 2 * MAX_DISTANCE:
@@ -131,4 +146,4 @@ def _beacon_steps(scenario: Scenario, settings: Settings) -> tuple[float, float,
     position_range = 2 * reach + 6 * spec.vehicle.start_scatter + 2
     velocity_range = 1.5 * max(settings.max_speed, most.speed)
     theta_range = 8 * max(most.theta, 1.0)
-    return position_range / LARGEST_WORD, velocity_range / LARGEST_WORD, theta_range / LARGEST_WORD
+    return position_range, velocity_range, theta_range

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import tomli_w
 
 from ground.errors import InputError
 from ground.events import Event
@@ -16,7 +17,8 @@ from ground.formation import Formation, build_formation
 from ground.scenario.faults import as_event, check_fault, check_someone_stays
 from ground.scenario.inline import inline_files
 from ground.scenario.maneuver import Maneuver, build_maneuver
-from ground.scenario.schema import FORMAT, MAX_TICKS, Spec
+from ground.scenario.moves import Moves, move_event
+from ground.scenario.schema import FORMAT, MAX_TICKS, Move, Spec
 from ground.scenario.validation import validate
 from onboard.settings import noise_covariance, stable_consensus_step
 from onboard.step import STALE_TIME
@@ -35,9 +37,20 @@ class Scenario:
 
     @property
     def events(self) -> list[Event]:
-        """The planned faults that begin within the run."""
-        duration = self.spec.duration
-        return [as_event(fault, duration) for fault in self.spec.fault if fault.start < duration]
+        """The planned faults and moves that begin within the run."""
+        end = self.spec.end
+        faults = [as_event(fault, end) for fault in self.spec.fault if fault.start < end]
+        return faults + [move_event(move) for move in self.spec.maneuver.move if move.start < end]
+
+    def with_moves(self, moves: list[Move]) -> "Scenario":
+        """With these in place of its own. It is much quicker than `changed`."""
+        section = self.spec.maneuver.model_copy(update={"move": moves})
+        on_top = Moves(moves, self.formation.positions) if moves else None
+        return replace(
+            self,
+            spec=self.spec.model_copy(update={"maneuver": section}),
+            maneuver=replace(self.maneuver, moves=on_top),
+        )
 
     def changed(self, overrides: Mapping[str, Any]) -> "Scenario":
         """With some keys set anew, by dotted name: `{"links.availability": 0.4}`."""
@@ -52,6 +65,10 @@ class Scenario:
         keys["formation"]["edges"] = [list(edge) for edge in self.formation.edges]
         keys["formation"]["stress"] = self.formation.stress.tolist()
         return {"format": FORMAT, **keys}
+
+    def toml(self) -> str:
+        """`keys`, as the text of a scenario file."""
+        return tomli_w.dumps(self.keys())
 
 
 ScenarioSource = Scenario | Path | str | Mapping[str, Any]
@@ -149,7 +166,8 @@ def _build(keys: dict[str, Any], name: str, file: Path | None, like: Scenario | 
     _check_against_formation(spec, formation)
     maneuver = build_maneuver(spec.maneuver, formation.dimension)
     notes += [*formation.notes, *_adjustments(spec, formation)]
-    return Scenario(name, file, spec, formation, maneuver, tuple(notes))
+    planned = Scenario(name, file, spec, formation, maneuver, tuple(notes))
+    return planned.with_moves(spec.maneuver.move) if spec.maneuver.move else planned
 
 
 def _check_times(spec: Spec) -> None:

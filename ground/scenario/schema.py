@@ -8,6 +8,7 @@ FORMAT = 1
 MAX_AGENTS = 2000
 MAX_TICKS = 10_000_000
 MAX_FAULTS = 1000
+MAX_MOVES = 1000
 MAX_DELAY = 1.5  # s; an agent ignores beacons more than 2 s old
 MAX_DISTANCE = 1e4  # m; float32 resolves a millimetre up to here
 
@@ -49,10 +50,28 @@ class Keyframe(Section):
     shear: Number | list[Number] | None = None  # x by y; or xy, yx in 2-D and xy, xz, yz in 3-D
 
 
+class Move(Section):
+    """A smooth change on top of the rest of the manoeuvre, about the formation's centre."""
+
+    start: Time
+    duration: Annotated[float, Field(ge=0.1, le=1e7)]
+    translate: Point | None = None
+    rotate: Number = 0.0  # degrees about z
+    scale: Annotated[float, Field(ge=0.01, le=100)] = 1.0
+
+
 class ManeuverSection(Section):
     table: Rows | str | None = None
     keyframe: list[Keyframe] = []
     trajectory: Rows | str | None = None  # a Crazyswarm file, or rows of t, x, y, z
+    move: Annotated[list[Move], Field(max_length=MAX_MOVES)] = []
+
+    @property
+    def still_from(self) -> float:
+        """When the last motion ends, s. Files must have been read."""
+        last_rows = [rows[-1] for rows in (self.table, self.trajectory) if isinstance(rows, list)]
+        ends = [*(frame.t for frame in self.keyframe), *(row[0] for row in last_rows)]
+        return max([0.0, *ends, *(move.start + move.duration for move in self.move)])
 
 
 class VehicleSection(Section):
@@ -128,6 +147,7 @@ class Spec(Section):
     duration: Annotated[float, Field(gt=0, le=1e7)]
     dt: Annotated[float, Field(ge=1e-3, le=0.5)] = 0.01
     settle: Time | None = None  # a quarter of the duration, unless set
+    land_at: Annotated[float, Field(gt=0, le=1e7)] | None = None  # ends the run early
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     formation: FormationSection
     maneuver: ManeuverSection = ManeuverSection()
@@ -141,8 +161,12 @@ class Spec(Section):
     fault: Annotated[list[FaultEntry], Field(max_length=MAX_FAULTS)] = []
 
     @property
+    def end(self) -> float:
+        return min(self.duration, self.land_at or self.duration)
+
+    @property
     def ticks(self) -> int:
-        return max(round(self.duration / self.dt), 1)
+        return max(round(self.end / self.dt), 1)
 
     @property
     def settle_time(self) -> float:

@@ -2,9 +2,9 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ground.bench import Bench, BenchSimulation
 from ground.errors import InputError
+from ground.live import Controls
 from ground.recording import Recorder, draw_recording, open_recording
 from ground.recording.drawing import DRAWN_FILES
 from ground.recording.reader import FILE_NAME
@@ -21,7 +22,9 @@ from ground.report import Comparison
 from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
 from ground.simulation.engines import start_simulation
 from ground.simulation.outputs import staging
+from ground.simulation.realtime import in_real_time
 from ground.simulation.result import Result
+from sim_backend.log import Log
 from sim_backend.mission import Mission
 from sim_backend.score import Score, Scorer
 from sim_backend.simulation import Simulation
@@ -52,16 +55,21 @@ def simulate(
     out: Path | str | None = None,
     overwrite: bool = False,
     arrays: bool = True,
+    controls: Controls | None = None,
 ) -> Result:
     """Does what `garkf sim` does. Bad input raises InputError; a lost formation is a result.
 
     `scenario` is a path, a bundled name, a mapping of keys or a loaded Scenario. `overrides` sets
     any keys by dotted name. Run n has the seed `seed + n`. Without `arrays` the result has no
-    `trace` or `errors`, and memory does not grow with the duration."""
-    loaded = load_scenario(scenario, with_shortcuts(overrides, estimator, availability, seed))
-    if out is None:
-        return run_scenario(loaded, runs, engine, arrays=arrays)
-    return record_scenario(loaded, runs, engine, Path(out), overwrite=overwrite, arrays=arrays)
+    `trace` or `errors`, and memory does not grow with the duration. With `controls` it runs in
+    real time, and other threads can watch it and act on it."""
+    with closing(controls) if controls else nullcontext():
+        loaded = load_scenario(scenario, with_shortcuts(overrides, estimator, availability, seed))
+        if out is None:
+            return run_scenario(loaded, runs, engine, arrays=arrays, controls=controls)
+        return record_scenario(
+            loaded, runs, engine, Path(out), overwrite=overwrite, arrays=arrays, controls=controls
+        )
 
 
 def with_shortcuts(
@@ -87,6 +95,7 @@ def record_scenario(
     overwrite: bool,
     arrays: bool = False,
     comparisons: Mapping[str, Comparison] | None = None,
+    controls: Controls | None = None,
 ) -> Result:
     """Runs it and writes `OUTPUT_FILES`, which show the first run."""
     _check_size(scenario, runs, scenario.formation.size)
@@ -95,9 +104,11 @@ def record_scenario(
         mission = build_mission(scenario)
         recorder = Recorder(draft / FILE_NAME, scenario, mission, scenario.spec.seed, where)
         with closing(recorder):
-            for event in scenario.events:
+            for event in () if controls else scenario.events:  # a live run tells them as they come
                 recorder.event(event)
-            result = run_scenario(scenario, runs, engine, arrays=arrays, recorder=recorder)
+            result = run_scenario(
+                scenario, runs, engine, arrays=arrays, recorder=recorder, controls=controls
+            )
             averaged = {"runs": runs} if runs > 1 else {}
             recorder.close(result.metrics() | averaged | result.figures, result.counters)
         draw_recording(open_recording(recorder.path), draft, comparisons)
@@ -112,9 +123,12 @@ def run_scenario(
     arrays: bool,
     trace: bool = True,
     recorder: Recorder | None = None,
+    controls: Controls | None = None,
 ) -> Result:
     """`arrays` keeps every run's errors, and with `trace` all of the first run."""
     _check_size(scenario, runs, max(scenario.formation.size, runs) if arrays else 0)
+    if controls and runs > 1:
+        raise InputError("a run in real time is a single one", key="runs", fix="leave it out")
     mission, first_seed = build_mission(scenario), scenario.spec.seed
     cancelled = Event()
 
@@ -124,7 +138,9 @@ def run_scenario(
         with closing(
             _start(mission, first_seed + number, engine, recording is not None)
         ) as started:
-            return _run_once(started, arrays, traced, recording, cancelled)
+            record = recording.event if recording else None
+            logs = in_real_time(started, scenario, controls, record) if controls else started.run()
+            return _run_once(started, logs, arrays, traced, recording, cancelled)
 
     # The batch loop releases the interpreter lock, so threads use every core. Other engines stay
     # on this thread, where Ctrl-C reaches them at once.
@@ -135,7 +151,7 @@ def run_scenario(
     for finished in done:
         counters.update(finished.counters)
     return Result(
-        scenario=scenario,
+        scenario=controls.scenario() if controls else scenario,
         engine="serial" if isinstance(engine, Bench) else engine,
         runs=[finished.score for finished in done],
         counters=dict(counters),
@@ -173,13 +189,14 @@ def _each_run(run: Callable[[int], _Run], runs: int, threads: int, cancelled: Ev
 
 def _run_once(
     simulation: Simulation,
+    logs: Iterable[Log],
     keep_errors: bool,
     traced: bool,
     recorder: Recorder | None,
     cancelled: Event,
 ) -> _Run:
     scorer, errors, traces = Scorer(simulation.mission), [], []
-    for log in simulation.run():
+    for log in logs:
         error = scorer.add(log)
         if keep_errors:
             errors.append(error)

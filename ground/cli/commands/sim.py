@@ -1,10 +1,12 @@
 """`garkf sim`."""
 
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ground.cli import options, terminal
+from ground.cli import console, options, terminal
 from ground.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ def command(
     serial_agents: PortAgents = None,
     baud: Annotated[int, typer.Option(help="The speed of each --serial.")] = 115200,
     serial_timeout: Annotated[float, typer.Option(help="Seconds to wait for an answer.")] = 5.0,
+    live: console.Wanted = False,
+    port: console.Port = None,
     settings: options.Settings = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -41,13 +45,17 @@ def command(
     from typing import get_args
 
     from ground.bench import Bench
+    from ground.live import Controls
     from ground.report import Comparison
     from ground.scenario import load_scenario
     from ground.scenario.schema import EstimatorKind
     from ground.simulation.outputs import prepare_folder
     from ground.simulation.run import OUTPUT_FILES, record_scenario, run_scenario, with_shortcuts
-    from sim_backend.network import NodeError
 
+    if live and (compare or runs != 1):
+        raise InputError(
+            "shows a single run", key="--console", fix="leave out --runs and --compare"
+        )
     placed = _agents_by_port(ports or [], serial_agents or [], engine)
     runner = Bench(placed, baud, serial_timeout) if placed else engine
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
@@ -59,8 +67,17 @@ def command(
 
     chosen = loaded.spec.estimator.kind
     kinds = get_args(EstimatorKind) if compare else (chosen,)
-    results, comparisons = {}, {}
-    try:
+    results, comparisons, controls = {}, {}, Controls()
+    steered = controls if live else None
+    with ExitStack() as stack:
+        stack.enter_context(_failing_on_node_errors(as_json))
+        stack.enter_context(
+            console.serving(live, port, loaded, controls, out, overwrite=overwrite, flying=False)
+        )
+        if live:
+            from ground.flight.interrupts import landing_on_signals
+
+            stack.enter_context(landing_on_signals(controls))
         for kind in (kind for kind in kinds if kind != chosen):
             other = loaded.changed({"estimator.kind": kind})
             results[kind] = result = run_scenario(
@@ -69,15 +86,29 @@ def command(
             if result.errors is not None:
                 comparisons[kind] = Comparison(result.errors[0], result.metrics())
         if out is None:
-            results[chosen] = run_scenario(loaded, runs, runner, arrays=False)
+            results[chosen] = run_scenario(loaded, runs, runner, arrays=False, controls=steered)
         else:
             results[chosen] = record_scenario(
-                loaded, runs, runner, out, overwrite=overwrite, comparisons=comparisons
+                loaded,
+                runs,
+                runner,
+                out,
+                overwrite=overwrite,
+                comparisons=comparisons,
+                controls=steered,
             )
             terminal.say(f"Open {out / 'report.html'}")
+    _show({kind: results[kind] for kind in kinds}, chosen, as_json)
+
+
+@contextmanager
+def _failing_on_node_errors(as_json: bool) -> Iterator[None]:
+    from sim_backend.network import NodeError
+
+    try:
+        yield
     except NodeError as error:
         terminal.fail(str(error), 1, as_json=as_json)
-    _show({kind: results[kind] for kind in kinds}, chosen, as_json)
 
 
 def _agents_by_port(ports: list[str], lists: list[str], engine: str) -> dict[str, list[int]]:
