@@ -66,7 +66,7 @@ def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
             f" That is beyond {limit:.2g} m, half the usual spacing. "
             "Try another estimator, better links, more leaders or another control.gain."
         )
-    elif SLOW > rate * scenario.spec.duration:
+    elif rate * scenario.spec.duration < SLOW:
         status = Status.WARNING
         message += " That is slow for this run. Add leaders, or use the anchored estimator."
     figures = {"rate": rate, "simulated_error": trial.error, "tolerance": limit}

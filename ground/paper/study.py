@@ -17,6 +17,7 @@ from sim_backend.score import Scorer
 
 PAPER_RUNS = 50
 MAX_RUNS = 1000
+FEW_RUNS = 20
 MAX_AGENTS = 30  # every pair of departures is tried
 TICK_RANGE = (200, 20_000)
 FIRST_HALF_MINUTE = 30.0  # s, all that the paper shows of the indicator
@@ -25,7 +26,7 @@ PLOTTED_POINTS = 300
 HEXAGON_KEYS = {"sensing.sigma": 0.1, "sensing.correlation": 0.3, "vehicle.start_scatter": 1.4}
 HEXAGON_NOTE = (
     "This is the bundled hexagon: the paper's graph, leaders and noise, with our own manoeuvre "
-    "and a designed stress, since the paper prints neither. --scenario takes another."
+    "and a designed stress, since the paper gives the numbers of neither. --scenario takes another."
 )
 # The paper's model. With positioning or delay a beacon would also carry the agent's own command
 # into a measurement, and an estimator outside the loop would not be outside it.
@@ -88,7 +89,7 @@ class Study:
         curves, means, diverged = map(
             np.array, zip(*in_parallel(run, self.seeds(count)), strict=True)
         )
-        time = np.arange(0, mission.ticks, stride, np.float64) * mission.dt
+        time = np.arange(0, mission.ticks, stride, dtype=np.float64) * mission.dt
         return Errors(time, curves[:, ::stride].copy(), curves.mean(axis=0), means, diverged)
 
 
@@ -96,8 +97,13 @@ def prepare_study(source: ScenarioSource | None = None, runs: int | None = None)
     """With no `source` it is the bundled hexagon. Raises InputError."""
     if runs is not None and not 2 <= runs <= MAX_RUNS:
         raise InputError(f"{runs} is not allowed", key="runs", fix=f"use 2 to {MAX_RUNS:,}")
+    caveat = (
+        (f"With {runs} runs, chance can decide a verdict.",) if runs and runs < FEW_RUNS else ()
+    )
     if source is None:
-        return Study(load_scenario("hexagon", HEXAGON_KEYS | MODEL_KEYS), (HEXAGON_NOTE,), runs)
+        return Study(
+            load_scenario("hexagon", HEXAGON_KEYS | MODEL_KEYS), (HEXAGON_NOTE, *caveat), runs
+        )
     given = load_scenario(source)
     _check_suitable(given)
     scenario = given.changed(MODEL_KEYS)
@@ -107,7 +113,13 @@ def prepare_study(source: ScenarioSource | None = None, runs: int | None = None)
             "The experiments use the paper's model, whatever the scenario says: relative sensing, "
             "the general constraint, independent losses, no delay and no other faults.",
         )
-    return Study(scenario, notes, runs)
+    if not scenario.spec.vehicle.start_scatter and scenario.spec.vehicle.start is None:
+        scatter = float(np.sqrt(scenario.formation.positions.var(axis=0).sum()) / 2)
+        scenario = scenario.changed({"vehicle.start_scatter": scatter})
+        notes += (
+            f"So that there is something to converge from, the start scatter is {scatter:.2g} m.",
+        )
+    return Study(scenario, notes + caveat, runs)
 
 
 def _check_suitable(scenario: Scenario) -> None:

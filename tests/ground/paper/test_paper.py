@@ -5,6 +5,7 @@ import pytest
 
 from ground.paper import OUTPUT_FILES, covariance, failure, indicator, prepare_study
 from ground.paper.study import fly_informed, watch
+from ground.scenario import load_scenario
 from onboard.agent import edge_covariance
 from sim_backend.batch import BatchSimulation
 from tests.ground.commands import run_json
@@ -83,9 +84,10 @@ def test_a_verdict_follows_the_runs(study):
 
 
 def test_another_scenario_is_held_to_the_papers_model_with_a_note():
-    study = prepare_study("room")
+    study = prepare_study(load_scenario("room", {"vehicle.start_scatter": 0.0}))
     assert study.scenario.spec.sensing.model == "relative"
-    assert "the paper's model" in study.notes[-1]
+    assert "the paper's model" in study.notes[-2]
+    assert study.scenario.spec.vehicle.start_scatter == pytest.approx(0.46, abs=0.01)
 
 
 @pytest.mark.parametrize(
