@@ -149,11 +149,12 @@ def footprint() -> dict[str, int]:
 def main() -> None:
     for name, size in footprint().items():
         print(f"{name}: {size} bytes")
-    print("\n| D | Neighbours | Estimator | Constraint | Avoidance | Fault rules | Instructions |")
-    print("|---" * 7 + "|")
+    print("\n| D | Neighbours | Estimator | Constraint | Avoidance | Fault rules | Any D | One D |")
+    print("|---" * 8 + "|")
     ruled = [Case(*size, "rkf", rules=messages.MAX_RULES) for size in SIZES]
     for case in (*cases(), *ruled):
-        print("", *case, run_case(case, CortexNode()).worst_step, "", sep=" | ")
+        nodes = CortexNode(), CortexNode(f"-DGARKF_ONLY_DIMENSION={case.dimension}")
+        print("", *case, *(run_case(case, node).worst_step for node in nodes), "", sep=" | ")
 
 
 if __name__ == "__main__":

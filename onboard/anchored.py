@@ -37,7 +37,7 @@ def unseen_variance(time: f32) -> f32:
 
 
 @kernel
-def measure_error(config: Config, state: State, slot: int) -> None:
+def measure_error(config: Config, state: State, slot: int, sensor_noise: f32) -> None:
     """Corrects one edge's estimate of this agent's error, unless the gate disputes it."""
     dim = dimension(config)
     anchor = state.anchor
@@ -56,7 +56,7 @@ def measure_error(config: Config, state: State, slot: int) -> None:
         wanted = row_dot(anchor.theta_now, axis, offset, dim)
         innovation[axis] = edge.displacement[axis] + since - wanted - edge.axes[axis].value
 
-    noise = noise_variance(config) + unseen_variance(age) + unseen_variance(behind)
+    noise = sensor_noise + unseen_variance(age) + unseen_variance(behind)
     variance = edge.axes[0].d0
     gain = variance / (variance + noise)
     if not edge.anchored:
@@ -100,7 +100,7 @@ def best_edge(config: Config, state: State) -> int:
     least = f32(0.0)
     for slot in range(config.neighbour_count):
         edge = state.edges[slot]
-        if edge.anchored and not edge.outlier and (best < 0 or path_variance(edge) < least):
+        if not edge.outlier and edge.anchored and (best < 0 or path_variance(edge) < least):
             best = slot
             least = path_variance(edge)
     return best
@@ -121,11 +121,13 @@ def outvote(config: Config, state: State, best: Edge) -> None:
     dim = dimension(config)
     winner = best
     least_opposition = f32(1e30)
-    for _camp in range(CAMPS):
-        surest = best_edge(config, state)
-        if surest < 0:
-            break
-        candidate = state.edges[surest]
+    for camp in range(CAMPS):
+        candidate = best
+        if camp > 0:
+            surest = best_edge(config, state)
+            if surest < 0:
+                break
+            candidate = state.edges[surest]
         # The last estimate breaks a tie.
         moved = f32(0.0)
         for axis in range(dim):
@@ -205,6 +207,7 @@ def estimate_error(config: Config, state: State) -> None:
     if state.anchor.age >= LONG_AGO and not state.knows_error:
         return
     afresh = follow_anchor(config, state)
+    sensor_noise = noise_variance(config)
     for slot in range(config.neighbour_count):
         edge = state.edges[slot]
         edge.outlier = False
@@ -218,7 +221,7 @@ def estimate_error(config: Config, state: State) -> None:
             if edge.strikes > 0:
                 edge.disputed += config.dt
         if edge.heard:
-            measure_error(config, state, slot)
+            measure_error(config, state, slot, sensor_noise)
         edge.filled = edge.anchored and not edge.heard
     fuse_edges(config, state)
     name_suspects(config, state)

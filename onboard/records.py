@@ -93,6 +93,7 @@ class Beacon(Record):
     sender: int
     tick: int  # modulo 65536
     valid: bool  # ga-rkf: `fit` holds an estimate; anchored: `theta` and all after `fit` do
+    bounded: bool  # it was read from words that cannot stand for a huge number
     position: Vector  # m; zero unless positioning
     velocity: Vector  # expected over the coming tick, m/s
     theta: Matrix  # ga-rkf: the consensus Θ; anchored: the leaders' Θ, relayed

@@ -135,17 +135,22 @@ def lead(config: Config, state: State, reference: Reference) -> None:
 def beacon_is_sound(config: Config, beacon: Beacon) -> bool:
     """Checks the fields that this agent will read."""
     dim = dimension(config)
+    if beacon.sender <= 0 or beacon.sender == config.id:
+        return False
+    relays_anchor = config.estimator == Estimator.ANCHORED and beacon.valid
+    if relays_anchor and (beacon.anchor_age < 0 or beacon.anchor_age > LONG_AGO):
+        return False
+    if beacon.bounded:
+        return True
     size = dot(beacon.velocity, beacon.velocity, dim)
-    if config.estimator == Estimator.GA_RKF:
+    if config.estimator == Estimator.GA_RKF or relays_anchor:
         size += squared_norm(beacon.theta, dim)
-        if beacon.valid:
-            size += squared_norm(beacon.fit, dim)
-    elif config.estimator == Estimator.ANCHORED and beacon.valid:
-        size += squared_norm(beacon.theta, dim) + dot(beacon.drift, beacon.drift, dim)
+    if config.estimator == Estimator.GA_RKF and beacon.valid:
+        size += squared_norm(beacon.fit, dim)
+    if relays_anchor:
+        size += dot(beacon.drift, beacon.drift, dim)
         size += dot(beacon.error, beacon.error, dim) + beacon.sigma * beacon.sigma
-        if beacon.anchor_age < 0 or beacon.anchor_age > LONG_AGO:
-            return False
-    return size < HUGE_SQUARED and beacon.sender > 0 and beacon.sender != config.id
+    return size < HUGE_SQUARED
 
 
 @kernel
@@ -169,11 +174,12 @@ def hear(config: Config, state: State, beacon: Beacon, measured: Vector) -> None
         return  # already counted, as a bad reading of its own
 
     displacement = state.spare_vector
-    for axis in range(dim):
-        if config.positioning:
+    if config.positioning:
+        for axis in range(dim):
             since = f32(age) * config.dt * beacon.velocity[axis]
             displacement[axis] = state.position[axis] - beacon.position[axis] - since
-        else:
+    else:
+        for axis in range(dim):
             displacement[axis] = measured[axis]
     if not (
         beacon_is_sound(config, beacon) and dot(displacement, displacement, dim) < HUGE_SQUARED

@@ -18,6 +18,7 @@ from protocol.subset import f32, kernel, u32
 
 LARGEST_WORD = f32(32767.0)
 SIGMA_STEP = f32(1e-4)  # m
+SMALL_STEP = f32(0.5)  # with steps under this, the squares of 24 words add up to less than 1e10
 GA_RKF = 2  # as in `Configuration.estimator`
 ANCHORED = 3
 
@@ -46,6 +47,7 @@ class Beacon(Protocol):
     """The fields of `onboard.records.Beacon` that travel as words."""
 
     valid: bool
+    bounded: bool
     position: Vector
     velocity: Vector
     theta: Matrix
@@ -133,6 +135,7 @@ def unpack_beacon(scales: Scales, words: Words, count: int, beacon: Beacon) -> b
         return False
 
     beacon.valid = count > always
+    beacon.bounded = scales.position_step + scales.velocity_step + scales.theta_step < SMALL_STEP
     at = unpack_vector(words, 0, beacon.position, scales.position_step, dim)
     at = unpack_vector(words, at, beacon.velocity, scales.velocity_step, dim)
     if scales.estimator == GA_RKF:

@@ -15,19 +15,18 @@ from protocol import drops, messages, quantisation
 
 GENERATED = CORE / "generated"
 # Those whose loops and calls run once or more per neighbour, chosen by instruction counts.
-HOT_KERNELS = frozenset(
-    """add_outer beacon_is_sound claim_track clear_vector column_dot copy_vector correct_axis
-    dimension dissent dot find_neighbour hear hear_drone hear_geometry measure_error noise_variance
-    path_variance predict_tracks raise_barrier rotate_columns row_dot say squared_norm
+_HOT_KERNELS = """
+    add_outer beacon_is_sound claim_track clear_vector column_dot copy_vector correct_axis dimension
+    dissent dot estimate_error find_neighbour fuse_edges hear hear_drone hear_geometry measure_error
+    noise_variance path_variance predict_tracks raise_barrier rotate_columns row_dot say
     ticks_between track_edges unpack_matrix unpack_vector unseen_variance velocity_is_fresh
-    """.split()
-)
+"""
 
 
 def generate() -> dict[str, str]:
     """What `GENERATED` should hold, by file name. Raises SubsetError."""
     kernels = [importlib.import_module(name) for name in _kernel_modules()]
-    files = translate([subset, messages, *kernels, quantisation, drops], HOT_KERNELS)
+    files = translate([subset, messages, *kernels, quantisation, drops], _HOT_KERNELS.split())
     fillings = {
         "Config": (subset.dtype_of(Config), messages.Configuration),
         "Scales": (quantisation.SCALES, messages.Configuration),

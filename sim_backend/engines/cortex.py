@@ -41,9 +41,9 @@ class _Counter(ctypes.Structure):
 
 
 @cache
-def _counting() -> tuple[ctypes.CDLL, NDArray[np.uint32]]:
+def _counting(*options: str) -> tuple[ctypes.CDLL, NDArray[np.uint32]]:
     """The hook, and its table."""
-    image = cortex_image()
+    image = cortex_image(*options)
     halfwords = FLASH_START + np.arange(0, len(image.flash) + 2, 2)
     before = np.searchsorted(image.instructions, halfwords).astype(np.uint32)
     return ctypes.CDLL(str(build_library("counter", [HERE / "counter.c"]))), before
@@ -59,12 +59,13 @@ def _import_unicorn() -> Any:
 
 class CortexNode(HarnessedNode):
     """`instructions` is the count for the last exchange, and `worst_step` the most for any that
-    ended a tick: decoding, the step, encoding and handing the replies over."""
+    ended a tick: decoding, the step, encoding and handing the replies over. `options` are for
+    the compiler."""
 
-    def __init__(self) -> None:
+    def __init__(self, *options: str) -> None:
         self.instructions = self.worst_step = 0
         self._unicorn = unicorn = _import_unicorn()
-        self._arm, image = unicorn.arm_const, cortex_image()
+        self._arm, image = unicorn.arm_const, cortex_image(*options)
         self._entry = image.symbols["harness_exchange"] | 1  # Thumb
         self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
         self.cpu.ctl_set_cpu_model(self._arm.UC_CPU_ARM_CORTEX_M4)
@@ -75,7 +76,7 @@ class CortexNode(HarnessedNode):
         self._replies = self._map(REPLIES_START, REPLIES_SIZE)
         self._stack = self._map(STACK_START, STACK_SIZE)
         self._stack.raw = STACK_PAINT * STACK_SIZE
-        self._counter = self._hook_counter(len(image.flash))
+        self._counter = self._hook_counter(*_counting(*options), len(image.flash))
 
     @property
     def stack_bytes(self) -> int:
@@ -95,11 +96,10 @@ class CortexNode(HarnessedNode):
         self.cpu.mem_map_ptr(address, len(memory), access, ctypes.addressof(memory))
         return memory
 
-    def _hook_counter(self, flash_size: int) -> _Counter:
+    def _hook_counter(self, hook: ctypes.CDLL, before: NDArray[Any], flash_size: int) -> _Counter:
         """Unicorn's binding takes only Python callbacks, so this goes to its library."""
         from unicorn.unicorn_py3.unicorn import uclib
 
-        hook, before = _counting()
         stop = ctypes.cast(uclib.uc_emu_stop, ctypes.c_void_p)
         counter = _Counter(0, RUNAWAY, before.ctypes.data, FLASH_START, flash_size, stop)
         status = uclib.uc_hook_add(

@@ -6,6 +6,7 @@
 
 const uint32_t harness_node_size = sizeof(GarkfNode);
 const uint32_t harness_pilot_size = sizeof(GarkfPilot);
+const uint32_t harness_serial_size = sizeof(GarkfSerial);
 
 static void append(void *context, const uint8_t *frame, size_t size) {
     uint8_t **end = context;

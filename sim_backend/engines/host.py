@@ -17,7 +17,7 @@ def host_library() -> ctypes.CDLL:
 
 
 def new_struct(name: str) -> "ctypes.Array[ctypes.c_uint32]":
-    """A zeroed GarkfNode for `node`, or GarkfPilot for `pilot`."""
+    """A zeroed `node`, `pilot` or `serial` of garkf.h."""
     size = ctypes.c_uint32.in_dll(host_library(), f"harness_{name}_size").value
     return (ctypes.c_uint32 * (size // 4))()
 

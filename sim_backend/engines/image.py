@@ -27,9 +27,10 @@ class Image:
 
 
 @cache
-def cortex_image() -> Image:
+def cortex_image(*options: str) -> Image:
+    """`options` are for the compiler."""
     linking = ["-nostartfiles", "--specs=nano.specs", f"-Wl,-Ttext={FLASH_START:#x}"]
-    linking += ["-Wl,--entry=harness_exchange", "-lm"]
+    linking += ["-Wl,--entry=harness_exchange", "-lm", *options]
     elf = build("core.elf", arm_tool("gcc"), [*CORTEX_M4, *core_sources(), HARNESS, *linking])
     with tempfile.TemporaryDirectory() as scratch:
         binary = Path(scratch) / "core.bin"

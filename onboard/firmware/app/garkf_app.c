@@ -17,7 +17,7 @@
 #include "../core/garkf.h"
 
 #define PEER_PORT 7   // of 16; other apps' broadcasts are ignored
-#define PEER_QUEUE 8  // packets; at most six can cross the link to the radio during one sleep
+#define PEER_QUEUE 8  // packets; peers take turns, and it is emptied at least every 4 ms
 
 static GarkfPilot pilot;
 static uint32_t peer_overflows, ground_overflows;

@@ -14,27 +14,15 @@ void garkf_agent_lead(GarkfNode *node, const GarkfReference *reference) {
     garkf_lead(&node->config, &node->state, reference);
 }
 
-bool garkf_agent_hear_words(GarkfNode *node, uint32_t sender, uint32_t tick,
-        const GarkfWords *words, size_t count, const GarkfVector measured) {
-    if (garkf_is_dropped(&node->plan, (int32_t)sender, node->tick)) {
-        node->injected_drops++;
-        return true;
-    }
-    GarkfBeacon *beacon = &node->beacon;
-    if (!garkf_unpack_beacon(&node->scales, words, (int32_t)count, beacon)) {
-        return false;
-    }
-    beacon->sender = (int32_t)sender;
-    beacon->tick = (int32_t)(tick & UINT16_MAX);
-    garkf_hear(&node->config, &node->state, beacon, measured);
-    return true;
-}
-
-bool garkf_agent_hear_frame(
+bool garkf_agent_hear(
         GarkfNode *node, const uint8_t *frame, size_t size, const GarkfVector measured) {
     GarkfBeaconMessage message;
     if (!garkf_decode_beacon(frame, size, &message)) {
         return false;
+    }
+    if (garkf_is_dropped(&node->plan, (int32_t)message.sender, node->tick)) {
+        node->injected_drops++;
+        return true;
     }
 #if GARKF_READS_IN_PLACE
     const GarkfWords *words = (const GarkfWords *)message.words.data;
@@ -42,8 +30,15 @@ bool garkf_agent_hear_frame(
     GarkfWords words[GARKF_BEACON_WORDS];
     memcpy(words, message.words.data, message.words.size);
 #endif
-    size_t count = message.words.size / sizeof *words;
-    return garkf_agent_hear_words(node, message.sender, message.tick, words, count, measured);
+    GarkfBeacon *beacon = &node->beacon;
+    int32_t count = (int32_t)(message.words.size / sizeof *words);
+    if (!garkf_unpack_beacon(&node->scales, words, count, beacon)) {
+        return false;
+    }
+    beacon->sender = (int32_t)message.sender;
+    beacon->tick = (int32_t)message.tick;
+    garkf_hear(&node->config, &node->state, beacon, measured);
+    return true;
 }
 
 static size_t write_beacon(GarkfNode *node, uint32_t tick, uint8_t *frame) {

@@ -91,7 +91,8 @@ bool garkf_configure(GarkfNode *node, GarkfBin frame, bool locked, const GarkfPo
     uint32_t hash = garkf_checksum(frame);
     if (message.version != GARKF_VERSION) {
         result = GARKF_RESULT_WRONG_VERSION;
-    } else if (!neighbours_are_sound(&message)) {
+    } else if (!neighbours_are_sound(&message) ||
+            message.dimension != GARKF_DIMENSION_OF(message.dimension)) {
         result = GARKF_RESULT_INVALID;
     } else if (node->config.id != 0 && hash == node->fingerprint) {
         // A repeat, because the acknowledgement was lost.
@@ -148,8 +149,9 @@ void garkf_send_telemetry(
     GarkfTelemetryMessage message = {.tick = tick & UINT16_MAX, .mode = mode};
     if (stepped) {
         for (int32_t slot = 0; slot < node->config.neighbour_count; slot++) {
-            message.heard |= (uint32_t)state->edges[slot].heard << slot;
-            message.filled |= (uint32_t)state->edges[slot].filled << slot;
+            const GarkfEdge *edge = &state->edges[slot];
+            message.heard |= (uint32_t)edge->heard << slot;
+            message.filled |= (uint32_t)edge->filled << slot;
         }
         message.suspects = state->suspects;
         message.doubts_own_fix = state->doubts_own_fix;

@@ -12,11 +12,9 @@
 void garkf_agent_sense(
         GarkfNode *node, uint32_t tick, const GarkfVector position, const GarkfVector velocity);
 void garkf_agent_lead(GarkfNode *node, const GarkfReference *reference);
-// These two apply the drop rule. False for what is no beacon of this configuration.
-bool garkf_agent_hear_frame(
+// Applies the drop rule. False for what is no beacon of this configuration.
+bool garkf_agent_hear(
         GarkfNode *node, const uint8_t *frame, size_t size, const GarkfVector measured);
-bool garkf_agent_hear_words(GarkfNode *node, uint32_t sender, uint32_t tick,
-        const GarkfWords *words, size_t count, const GarkfVector measured);
 // These two write a peer frame and return its size, or 0 if there is nothing to say.
 size_t garkf_agent_act(GarkfNode *node, uint8_t *frame);
 size_t garkf_agent_announce(

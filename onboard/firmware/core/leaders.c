@@ -75,7 +75,10 @@ bool garkf_hear_leaders(GarkfPilot *pilot, GarkfBin frame) {
             pilot->has_target = true;
         } else if (*leader != 0 && count > 0) {
             memcpy(words, message.words.data + at, state_size);
-            garkf_agent_hear_words(node, *leader, tick, words, count, GARKF_UNMEASURED);
+            GarkfBeaconMessage beacon = {
+                *leader, tick & UINT16_MAX, {(uint8_t *)words, count * sizeof *words}};
+            uint8_t bytes[GARKF_BEACON_SIZE];
+            garkf_pilot_from_peer(pilot, bytes, garkf_encode_beacon(&beacon, bytes));
         }
     }
     return true;

@@ -41,7 +41,7 @@ static bool hear(GarkfNode *node, GarkfBin frame) {
     GarkfVector measured;
     memcpy(measured, message.displacement.data, sizeof measured);
     return !node->stepping ||
-            garkf_agent_hear_frame(node, message.frame.data, message.frame.size, measured);
+            garkf_agent_hear(node, message.frame.data, message.frame.size, measured);
 }
 
 static bool act(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {

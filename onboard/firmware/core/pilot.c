@@ -154,7 +154,7 @@ void garkf_pilot_from_ground(GarkfPilot *pilot, uint32_t now_ms, const uint8_t *
 
 void garkf_pilot_from_peer(GarkfPilot *pilot, const uint8_t *frame, size_t size) {
     GarkfNode *node = &pilot->node;
-    if (node->stepping && !garkf_agent_hear_frame(node, frame, size, GARKF_UNMEASURED)) {
+    if (node->stepping && !garkf_agent_hear(node, frame, size, GARKF_UNMEASURED)) {
         node->bad_frames++;
     }
 }

@@ -26,6 +26,13 @@ typedef int16_t __attribute__((aligned(1), may_alias)) GarkfWords;
 typedef int16_t GarkfWords;
 #endif
 
+// Define GARKF_ONLY_DIMENSION as 2 or 3 for a smaller, faster core that refuses the other.
+#ifdef GARKF_ONLY_DIMENSION
+#define GARKF_DIMENSION_OF(configured) ((void)(configured), GARKF_ONLY_DIMENSION)
+#else
+#define GARKF_DIMENSION_OF(configured) (configured)
+#endif
+
 // `for (axis = 0; axis < count; axis++)` for a count of 2 or 3, in a form that unrolls at -Os.
 #define GARKF_EACH_AXIS(axis, count) \
     GARKF_UNROLL for (int32_t axis = 0; axis < 3; axis++) if (axis < 2 || (count) == 3)

@@ -177,6 +177,8 @@ class Expressions:
         if not isinstance(owner.type, Struct) or node.attr not in owner.type.fields:
             raise self._source.error(node, f"{owner.type.name} has no field {node.attr}")
         text = f"{owner.text}{'->' if owner.pointer else '.'}{node.attr}"
+        if node.attr == "dimension":  # which a build may fix
+            text = f"GARKF_DIMENSION_OF({text})"
         return Value(text, owner.type.fields[node.attr])
 
     def _element(self, node: ast.Subscript) -> Value:

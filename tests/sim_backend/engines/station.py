@@ -104,6 +104,8 @@ class Station:
         self.write_rules()
         self.take_off()
         self.tick, self.leading = 0, True
+        for drone in self.drones:
+            self.send(drone, self.uplink.clock_frame(0.0))  # the new count, ahead of the command
         self.command(m.Action.FORMATION)
         return self
 

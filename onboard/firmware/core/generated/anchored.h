@@ -41,7 +41,7 @@ GARKF_INLINE float garkf_unseen_variance(float time) {
 
 // Corrects one edge's estimate of this agent's error, unless the gate disputes it.
 static inline void garkf_measure_error(const GarkfConfig *restrict config, GarkfState *state,
-        int32_t slot) {
+        int32_t slot, float sensor_noise) {
     int32_t dim = garkf_dimension(config);
     const GarkfAnchor *anchor = &state->anchor;
     GarkfEdge *edge = &state->edges[slot];
@@ -62,8 +62,7 @@ static inline void garkf_measure_error(const GarkfConfig *restrict config, Garkf
         innovation[axis] = edge->displacement[axis] + since - wanted - edge->axes[axis].value;
     }
 
-    float noise = garkf_noise_variance(config) + garkf_unseen_variance(age) +
-            garkf_unseen_variance(behind);
+    float noise = sensor_noise + garkf_unseen_variance(age) + garkf_unseen_variance(behind);
     float variance = edge->axes[0].d0;
     float gain = variance / (variance + noise);
     if (!edge->anchored) {
@@ -109,7 +108,7 @@ static inline int32_t garkf_best_edge(const GarkfConfig *restrict config, const 
     float least = 0.0f;
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
         const GarkfEdge *edge = &state->edges[slot];
-        if (edge->anchored && !edge->outlier && (best < 0 || garkf_path_variance(edge) < least)) {
+        if (!edge->outlier && edge->anchored && (best < 0 || garkf_path_variance(edge) < least)) {
             best = slot;
             least = garkf_path_variance(edge);
         }
@@ -132,12 +131,15 @@ static inline void garkf_outvote(const GarkfConfig *restrict config, GarkfState 
     int32_t dim = garkf_dimension(config);
     const GarkfEdge *winner = best;
     float least_opposition = 1e+30f;
-    for (int32_t _camp = 0; _camp < GARKF_CAMPS; _camp++) {
-        int32_t surest = garkf_best_edge(config, state);
-        if (surest < 0) {
-            break;
+    for (int32_t camp = 0; camp < GARKF_CAMPS; camp++) {
+        const GarkfEdge *candidate = best;
+        if (camp > 0) {
+            int32_t surest = garkf_best_edge(config, state);
+            if (surest < 0) {
+                break;
+            }
+            candidate = &state->edges[surest];
         }
-        const GarkfEdge *candidate = &state->edges[surest];
         // The last estimate breaks a tie.
         float moved = 0.0f;
         for (int32_t axis = 0; axis < dim; axis++) {
@@ -192,7 +194,7 @@ static inline void garkf_fuse_edges(const GarkfConfig *restrict config, GarkfSta
         if (edge->anchored && !edge->outlier) {
             float vote = garkf_say(edge, best);
             total_weight += vote * vote;
-            for (int32_t axis = 0; axis < dim; axis++) {
+            GARKF_EACH_AXIS(axis, dim) {
                 state->error[axis] += vote * vote * edge->axes[axis].value;
             }
         }
@@ -235,6 +237,7 @@ static inline void garkf_estimate_error(const GarkfConfig *restrict config, Gark
         return;
     }
     bool afresh = garkf_follow_anchor(config, state);
+    float sensor_noise = garkf_noise_variance(config);
     for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
         GarkfEdge *edge = &state->edges[slot];
         edge->outlier = false;
@@ -243,7 +246,7 @@ static inline void garkf_estimate_error(const GarkfConfig *restrict config, Gark
             edge->strikes = 0;
         }
         if (edge->anchored) {
-            for (int32_t axis = 0; axis < dim; axis++) {
+            GARKF_EACH_AXIS(axis, dim) {
                 edge->axes[axis].value += state->own_step[axis] - state->anchor.target_step[axis];
             }
             edge->axes[0].d0 += config->odometry_noise * config->dt;
@@ -252,7 +255,7 @@ static inline void garkf_estimate_error(const GarkfConfig *restrict config, Gark
             }
         }
         if (edge->heard) {
-            garkf_measure_error(config, state, slot);
+            garkf_measure_error(config, state, slot, sensor_noise);
         }
         edge->filled = edge->anchored && !edge->heard;
     }

@@ -66,6 +66,7 @@ typedef char GarkfBeaconLayout[
     offsetof(GarkfBeacon, sender) == 0 &&
     offsetof(GarkfBeacon, tick) == 4 &&
     offsetof(GarkfBeacon, valid) == 8 &&
+    offsetof(GarkfBeacon, bounded) == 9 &&
     offsetof(GarkfBeacon, position) == 12 &&
     offsetof(GarkfBeacon, velocity) == 24 &&
     offsetof(GarkfBeacon, theta) == 36 &&

@@ -13,7 +13,7 @@
 
 // Spelt out so that a compiler knows the two cases, and unrolls the loops over axes.
 GARKF_INLINE int32_t garkf_dimension(const GarkfConfig *restrict config) {
-    return config->dimension == 3 ? 3 : 2;
+    return GARKF_DIMENSION_OF(config->dimension) == 3 ? 3 : 2;
 }
 
 GARKF_INLINE void garkf_clear_vector(GarkfVector vector) {
@@ -85,9 +85,9 @@ static inline float garkf_quadratic_form(const GarkfMatrix matrix, const GarkfVe
 }
 
 // The Frobenius norm, squared.
-GARKF_INLINE float garkf_squared_norm(const GarkfMatrix matrix, int32_t dim) {
+static inline float garkf_squared_norm(const GarkfMatrix matrix, int32_t dim) {
     float total = 0.0f;
-    GARKF_EACH_AXIS(row, dim) {
+    for (int32_t row = 0; row < dim; row++) {
         GARKF_EACH_AXIS(column, dim) {
             total += matrix[row][column] * matrix[row][column];
         }

@@ -17,6 +17,8 @@
 
 #define GARKF_LARGEST_WORD 32767.0f
 #define GARKF_SIGMA_STEP 0.0001f  // m
+// with steps under this, the squares of 24 words add up to less than 1e10
+#define GARKF_SMALL_STEP 0.5f
 #define GARKF_GA_RKF 2  // as in `Configuration.estimator`
 #define GARKF_ANCHORED 3
 
@@ -41,7 +43,7 @@ static inline int32_t garkf_quantise(GarkfScales *scales, float value, float ste
 
 static inline int32_t garkf_pack_vector(GarkfScales *scales, GarkfWords *words, int32_t at,
         const GarkfVector vector, float step) {
-    int32_t dim = scales->dimension == 3 ? 3 : 2;
+    int32_t dim = GARKF_DIMENSION_OF(scales->dimension) == 3 ? 3 : 2;
     for (int32_t axis = 0; axis < dim; axis++) {
         words[at + axis] = garkf_quantise(scales, vector[axis], step);
     }
@@ -50,7 +52,7 @@ static inline int32_t garkf_pack_vector(GarkfScales *scales, GarkfWords *words, 
 
 static inline int32_t garkf_pack_matrix(GarkfScales *scales, GarkfWords *words, int32_t at,
         const GarkfMatrix matrix) {
-    int32_t dim = scales->dimension == 3 ? 3 : 2;
+    int32_t dim = GARKF_DIMENSION_OF(scales->dimension) == 3 ? 3 : 2;
     for (int32_t row = 0; row < dim; row++) {
         for (int32_t column = 0; column < dim; column++) {
             words[at + row * dim + column] =
@@ -102,7 +104,7 @@ static inline int32_t garkf_unpack_matrix(const GarkfWords *words, int32_t at, G
 // False, with nothing read, if `count` words are no beacon of this configuration.
 static inline bool garkf_unpack_beacon(const GarkfScales *scales, const GarkfWords *words,
         int32_t count, GarkfBeacon *beacon) {
-    int32_t dim = scales->dimension == 3 ? 3 : 2;
+    int32_t dim = GARKF_DIMENSION_OF(scales->dimension) == 3 ? 3 : 2;
     int32_t always = 2 * dim;
     int32_t optional = 0;
     if (scales->estimator == GARKF_GA_RKF) {
@@ -116,6 +118,8 @@ static inline bool garkf_unpack_beacon(const GarkfScales *scales, const GarkfWor
     }
 
     beacon->valid = count > always;
+    beacon->bounded = scales->position_step + scales->velocity_step +
+            scales->theta_step < GARKF_SMALL_STEP;
     int32_t at = garkf_unpack_vector(words, 0, beacon->position, scales->position_step, dim);
     at = garkf_unpack_vector(words, at, beacon->velocity, scales->velocity_step, dim);
     if (scales->estimator == GARKF_GA_RKF) {

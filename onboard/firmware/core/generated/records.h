@@ -89,6 +89,7 @@ typedef struct {
     int32_t sender;
     int32_t tick;  // modulo 65536
     bool valid;  // ga-rkf: `fit` holds an estimate; anchored: `theta` and all after `fit` do
+    bool bounded;  // it was read from words that cannot stand for a huge number
     GarkfVector position;  // m; zero unless positioning
     GarkfVector velocity;  // expected over the coming tick, m/s
     GarkfMatrix theta;  // ga-rkf: the consensus Θ; anchored: the leaders' Θ, relayed

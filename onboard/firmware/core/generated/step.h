@@ -145,21 +145,28 @@ static inline void garkf_lead(const GarkfConfig *restrict config, GarkfState *st
 static inline bool garkf_beacon_is_sound(const GarkfConfig *restrict config,
         const GarkfBeacon *beacon) {
     int32_t dim = garkf_dimension(config);
-    float size = garkf_dot(beacon->velocity, beacon->velocity, dim);
-    if (config->estimator == GARKF_ESTIMATOR_GA_RKF) {
-        size += garkf_squared_norm(beacon->theta, dim);
-        if (beacon->valid) {
-            size += garkf_squared_norm(beacon->fit, dim);
-        }
-    } else if (config->estimator == GARKF_ESTIMATOR_ANCHORED && beacon->valid) {
-        size += garkf_squared_norm(beacon->theta, dim) +
-                garkf_dot(beacon->drift, beacon->drift, dim);
-        size += garkf_dot(beacon->error, beacon->error, dim) + beacon->sigma * beacon->sigma;
-        if (beacon->anchor_age < 0 || beacon->anchor_age > GARKF_LONG_AGO) {
-            return false;
-        }
+    if (beacon->sender <= 0 || beacon->sender == config->id) {
+        return false;
     }
-    return size < GARKF_HUGE_SQUARED && beacon->sender > 0 && beacon->sender != config->id;
+    bool relays_anchor = config->estimator == GARKF_ESTIMATOR_ANCHORED && beacon->valid;
+    if (relays_anchor && (beacon->anchor_age < 0 || beacon->anchor_age > GARKF_LONG_AGO)) {
+        return false;
+    }
+    if (beacon->bounded) {
+        return true;
+    }
+    float size = garkf_dot(beacon->velocity, beacon->velocity, dim);
+    if (config->estimator == GARKF_ESTIMATOR_GA_RKF || relays_anchor) {
+        size += garkf_squared_norm(beacon->theta, dim);
+    }
+    if (config->estimator == GARKF_ESTIMATOR_GA_RKF && beacon->valid) {
+        size += garkf_squared_norm(beacon->fit, dim);
+    }
+    if (relays_anchor) {
+        size += garkf_dot(beacon->drift, beacon->drift, dim);
+        size += garkf_dot(beacon->error, beacon->error, dim) + beacon->sigma * beacon->sigma;
+    }
+    return size < GARKF_HUGE_SQUARED;
 }
 
 // The sender's slot, or −1 if the graph has no edge to it. Unused slots have the id 0.
@@ -186,11 +193,13 @@ static inline void garkf_hear(const GarkfConfig *restrict config, GarkfState *st
     }
 
     float *displacement = state->spare_vector;
-    GARKF_EACH_AXIS(axis, dim) {
-        if (config->positioning) {
+    if (config->positioning) {
+        GARKF_EACH_AXIS(axis, dim) {
             float since = (float)age * config->dt * beacon->velocity[axis];
             displacement[axis] = state->position[axis] - beacon->position[axis] - since;
-        } else {
+        }
+    } else {
+        GARKF_EACH_AXIS(axis, dim) {
             displacement[axis] = measured[axis];
         }
     }

@@ -1,0 +1,77 @@
+"""`garkf firmware`, the committed C, and the porting example built from what it writes."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from ground.errors import InputError
+from ground.firmware import Uplink, sources
+from ground.scenario import build_mission, load_scenario
+from protocol.messages import GROUND_FRAME
+
+ROOT = Path(__file__).parents[3]
+
+
+def test_the_committed_c_is_fresh():
+    committed = {path.name: path.read_text("utf-8") for path in sources.GENERATED.iterdir()}
+    wanted = sources.generate()
+    stale = sorted(name for name in committed | wanted if committed.get(name) != wanted.get(name))
+    assert not stale, "run `garkf firmware --refresh`, and commit what it changes"
+
+
+def test_refreshing_rewrites_and_removes(monkeypatch, tmp_path):
+    monkeypatch.setattr(sources, "GENERATED", tmp_path)
+    assert "step.h" in sources.refresh()
+    (tmp_path / "step.h").write_text("old")
+    (tmp_path / "gone.h").write_text("old")
+    assert sources.refresh() == ["gone.h", "step.h"]
+    assert sources.refresh() == []
+
+
+def test_export_replaces_nothing_unasked(tmp_path):
+    sources.export(tmp_path)
+    edited = tmp_path / "app" / "garkf_app.c"
+    edited.write_text("mine")
+    with pytest.raises(InputError, match="--overwrite"):
+        sources.export(tmp_path)
+    with pytest.raises(InputError, match="cannot be written"):
+        sources.export(edited)
+    assert edited.read_text() == "mine"
+    sources.export(tmp_path, overwrite=True)
+    assert "appMain" in edited.read_text("utf-8")
+
+
+def test_the_porting_example_builds_from_the_export_follows_and_lands(tool, tmp_path):
+    def run(*command):
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    written = json.loads(run(sys.executable, "-m", "ground", "firmware", "--out", "out", "--json"))
+    core = [name for name in written["files"] if re.fullmatch(r"out.core.\w+\.c", name)]
+    flags = ["-std=c99", "-ffp-contract=off", "-Wall", "-Wextra", "-Werror", "-Iout/core"]
+    example = ROOT / "examples" / "porting" / "autopilot.c"
+    run(tool("cc", "gcc", "clang"), *flags, *core, example, "-lm", "-o", "autopilot")
+    printed = run(tmp_path / "autopilot")
+    (alone_x, alone_z), (_, landed_z) = re.findall(r"x = (\S+) m, z = (\S+) m", printed)
+    assert (float(alone_x), float(alone_z)) == pytest.approx((1.0, 1.0), abs=0.02)
+    assert float(landed_z) <= 0.05
+    assert printed in (ROOT / "docs" / "porting.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("name", "frames"), [("room", 2), ("cube", 3)])
+def test_leaders_fit_a_few_ground_frames(name, frames):
+    uplink = Uplink(build_mission(load_scenario(name, {"dt": 0.05}), flying=True))
+    sent = [*uplink.leader_frames(127), uplink.clock_frame(1e6)]
+    assert len(sent) == frames + 1
+    assert max(map(len, sent)) <= GROUND_FRAME
+    assert (uplink.packet_rate, uplink.clamped_values) == (20 * frames + 4, 0)
+
+
+def test_a_tick_that_cannot_be_flown_is_refused():
+    with pytest.raises(InputError, match=r"dt: .*0\.02 to 0\.1"):
+        Uplink(build_mission(load_scenario("room", {"dt": 0.01}), flying=True))

@@ -1,0 +1,58 @@
+"""What the core asks of a microcontroller."""
+
+import numpy as np
+import pytest
+
+from benchmarks.firmware import Case, cases, footprint, opening, run_case, stack_bounds
+from protocol import decode
+from protocol.messages import Result
+from sim_backend.engines import CortexNode
+from sim_backend.engines.build import CORTEX_M4, FLAGS, arm_tool, core_sources, run_tool
+
+STRICT = ["-Wall", "-Wextra", "-Werror", "-Wdouble-promotion", "-Wshadow", "-Wvla"]
+
+
+def instruction_limit(case):
+    """The aim is 35,000 in 3-D and 10,000 in 2-D. Where 2-D misses it, this stops it growing."""
+    if case.dimension == 3:
+        return 35_000
+    over = case.estimator == "anchored" or case.constraint in ("rotation", "similarity")
+    plain = 11_500 if over else 10_000
+    return plain + 3_300 * case.avoidance
+
+
+def test_it_compiles_clean_and_needs_only_memcpy_and_memset(arm, tmp_path):
+    whole = tmp_path / "core.o"
+    run_tool(arm, *FLAGS, *CORTEX_M4, *STRICT, "-r", "-nostdlib", *core_sources(), "-o", whole)
+    symbols = [line.split()[-2:] for line in run_tool(arm_tool("nm"), whole).splitlines()]
+    assert {name for kind, name in symbols if kind == "U"} == {"memcpy", "memset"}
+    assert [name for kind, name in symbols if kind in "bBdDcC"] == []  # no mutable global
+    assert all(name.startswith("garkf_") for kind, name in symbols if kind in "TR")
+
+
+def test_code_ram_and_stack_fit(arm):
+    used = footprint()
+    assert used["code"] <= 24 * 1024
+    assert used["node RAM"] < used["pilot RAM"] <= 6 * 1024
+    assert used["stack"] <= 768
+
+
+@pytest.mark.parametrize("case", list(cases()), ids=lambda case: "-".join(map(str, case)))
+def test_the_worst_step(arm, case):
+    node = run_case(case, CortexNode())
+    assert node.worst_step <= instruction_limit(case)
+    harness = 64  # bytes of its own frame, and of its port's
+    assert node.stack_bytes <= stack_bounds()["garkf_node_receive"] + harness
+    counters = node.state.counters
+    assert counters["restarts"] == 3
+    assert counters["avoidances"] > 0 or not case.avoidance
+    assert counters["outvoted_edges" if case.estimator == "anchored" else "fitted_velocities"] > 0
+
+
+def test_a_core_for_one_dimension_is_faster_and_refuses_the_other(arm):
+    case, option = Case(2, 8, "ga-rkf", "similarity"), "-DGARKF_ONLY_DIMENSION=2"
+    fixed, general = run_case(case, CortexNode(option)), run_case(case, CortexNode())
+    assert fixed.state.tobytes() == general.state.tobytes()
+    assert fixed.worst_step <= 10_000
+    answer = fixed.exchange(opening(Case(3, 3, "rkf"), np.eye(3)))[0]
+    assert decode(answer).result == Result.INVALID

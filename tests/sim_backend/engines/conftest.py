@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(scope="session")
+def compiler(tool):
+    return tool("cc", "gcc", "clang")
