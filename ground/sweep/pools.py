@@ -92,13 +92,16 @@ def open_pool(scheduler: str | None) -> Iterator[Pool]:
 
 def _connect(address: str) -> Any:
     fix = "give the address of a running scheduler, such as tcp://HOST:8786"
-    if not address.strip():  # Dask would start a cluster of its own
-        raise InputError("is empty", key="scheduler", fix=fix)
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         fix = "install garkf[cluster]"
         raise InputError("Dask is not installed", key="scheduler", fix=fix) from None
+    try:
+        get_address_host_port(address)  # a client that fails on this hangs as the program exits
+    except (ValueError, NotImplementedError):
+        raise InputError(f"{address!r} is not an address", key="scheduler", fix=fix) from None
     try:
         return Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError, RuntimeError):

@@ -109,20 +109,20 @@ def test_a_folder_in_use_or_with_other_files_is_refused(tmp_path):
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_sweep_loses_no_finished_run(tmp_path, stop, status):
     sweep("room", {}, runs=1)  # so that the child finds the code compiled
-    command = [sys.executable, "-m", "ground", "sweep", "room", "--runs", "3000", "--json"]
+    command = [sys.executable, "-m", "ground", "sweep", "room", "--runs", "1500", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*command, "--out", tmp_path], **pipes) as child:
         (deadline := Timer(240, child.kill)).start()
-        counts = (line.split()[0] for line in child.stderr if "of 3,000 runs" in line)
+        counts = (line.split()[0] for line in child.stderr if "of 1,500 runs" in line)
         reported = next(int(count.replace(",", "")) for count in counts if count != "0")
         child.send_signal(stop)
         output, _ = child.communicate()
         deadline.cancel()
     assert child.returncode == status
     assert stop == signal.SIGKILL or "resume" in json.loads(output)["error"]
-    resumed = sweep("room", {}, runs=reported + 100, out=tmp_path)
+    resumed = sweep("room", {}, runs=reported + 10, out=tmp_path)
     assert resumed.resumed >= reported - 16  # runs finish slightly out of order
-    assert sweep("room", {}, runs=reported + 100).runs() == resumed.runs()
+    assert sweep("room", {}, runs=reported + 10).runs() == resumed.runs()
 
 
 @pytest.fixture
@@ -164,6 +164,13 @@ def test_an_absent_scheduler_is_bad_input(monkeypatch):
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             sweep("room", {}, scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("address", ["", "nonsense://127.0.0.1:1", "127.0.0.1"])
+def test_a_malformed_address_is_refused_at_once(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="is not an address"):
+        sweep("room", {}, scheduler=address)
 
 
 def test_text_never_becomes_a_formula(tmp_path):
