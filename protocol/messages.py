@@ -43,6 +43,7 @@ class Action(IntEnum):
     LAND = 2
     STOP = 3  # motors off
     DEPART = 4  # leave the formation and fall silent; FORMATION rejoins
+    RELEASE = 5  # stop steering with the motors running: the station's setpoints fly it
 
 
 class Result(IntEnum):

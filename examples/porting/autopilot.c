@@ -29,7 +29,7 @@ static void run_pilot(uint32_t now_ms) {
     GarkfSetpoint setpoint = garkf_pilot_update(&pilot, now_ms, &drone, &GROUND, &PEERS);
     if (setpoint.order != GARKF_ORDER_NONE) {
         memcpy(drone.velocity, setpoint.velocity, sizeof drone.velocity);
-        drone.flying = setpoint.order == GARKF_ORDER_VELOCITY;
+        drone.flying = setpoint.order != GARKF_ORDER_MOTORS_OFF;
     }
 }
 

@@ -17,6 +17,7 @@ class Order(IntEnum):
     NONE = 0
     VELOCITY = 1
     MOTORS_OFF = 2
+    RELEASE = 3
 
 
 class Setpoint(ctypes.Structure):
@@ -77,6 +78,9 @@ class FirmwareApp:
         elif setpoint.order == Order.MOTORS_OFF:
             host.stop_motors(EXTERNAL_PRIORITY)
             host.release()
+        elif setpoint.order == Order.RELEASE:
+            host.release()
+            host.set_velocity(tuple(setpoint.velocity))
         while pilot.to_ground:
             host.send(pilot.to_ground.pop(0))
         while pilot.to_peers:

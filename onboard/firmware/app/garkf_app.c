@@ -11,7 +11,6 @@
 #include "commander.h"
 #include "log.h"
 #include "radiolink.h"
-#include "static_mem.h"
 #include "supervisor.h"
 
 #include "../core/garkf.h"
@@ -23,7 +22,6 @@ static GarkfPilot pilot;
 static uint32_t peer_overflows, ground_overflows;
 
 static QueueHandle_t peer_queue;
-STATIC_MEM_QUEUE_ALLOC(peer_queue, PEER_QUEUE, sizeof(P2PPacket));
 
 // Runs in the syslink task, so it only copies.
 static void on_peer_packet(P2PPacket *packet) {
@@ -58,11 +56,17 @@ static void obey(const GarkfSetpoint *wanted) {
         return;
     }
     memset(&setpoint, 0, sizeof setpoint);  // all modes disabled, which is motors off
-    if (wanted->order == GARKF_ORDER_VELOCITY) {
+    if (wanted->order != GARKF_ORDER_MOTORS_OFF) {
         setpoint.mode.x = setpoint.mode.y = setpoint.mode.z = setpoint.mode.yaw = modeVelocity;
         setpoint.velocity.x = wanted->velocity[0];
         setpoint.velocity.y = wanted->velocity[1];
         setpoint.velocity.z = wanted->velocity[2];
+    }
+    if (wanted->order == GARKF_ORDER_RELEASE) {
+        // At the radio's priority straight away, or the idle planner would cut the motors.
+        commanderRelaxPriority();
+        commanderSetSetpoint(&setpoint, COMMANDER_PRIORITY_CRTP);
+        return;
     }
     commanderSetSetpoint(&setpoint, COMMANDER_PRIORITY_EXTRX);
     if (wanted->order == GARKF_ORDER_MOTORS_OFF) {
@@ -77,7 +81,10 @@ void appMain(void) {
         position[axis] = logGetVarId("stateEstimate", NAMES[0][axis]);
         velocity[axis] = logGetVarId("stateEstimate", NAMES[1][axis]);
     }
-    peer_queue = STATIC_MEM_QUEUE_CREATE(peer_queue);
+    // Not STATIC_MEM_QUEUE_ALLOC, which uses core-coupled memory; the firmware has filled that.
+    static uint8_t storage[PEER_QUEUE * sizeof(P2PPacket)];
+    static StaticQueue_t queue;
+    peer_queue = xQueueCreateStatic(PEER_QUEUE, sizeof(P2PPacket), storage, &queue);
     p2pRegisterCB(on_peer_packet);
 
     for (uint32_t sleep_ms = 1;;) {

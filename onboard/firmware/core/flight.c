@@ -26,6 +26,14 @@ uint32_t garkf_flight_obey(GarkfPilot *pilot, uint32_t action) {
         stop(pilot);
         return GARKF_RESULT_ACCEPTED;
     }
+    if (action == GARKF_ACTION_RELEASE) {
+        if (pilot->engaged && pilot->node.mode == GARKF_ACTION_LAND) {
+            return GARKF_RESULT_REFUSED;
+        }
+        pilot->must_release |= pilot->engaged;
+        pilot->engaged = false;
+        return GARKF_RESULT_ACCEPTED;
+    }
     if (!pilot->time.synchronised) {
         return GARKF_RESULT_NOT_CONFIGURED;
     }
@@ -44,11 +52,12 @@ uint32_t garkf_flight_obey(GarkfPilot *pilot, uint32_t action) {
 static void land_if_abandoned(GarkfPilot *pilot) {
     bool unheard = pilot->silence_ms >= pilot->land_after_ms;
     bool blind = pilot->blindness_ms >= pilot->hold_after_ms;
-    // The second case is a station that died between the take-off and the handover.
-    bool at_risk = pilot->engaged ? (unheard || blind) && pilot->node.mode != GARKF_ACTION_LAND
-                                  : unheard && pilot->cleared && pilot->own.flying;
-    if (at_risk) {
-        engage(pilot, GARKF_ACTION_LAND);
+    // A station may also fall silent while it is the one steering. That cannot wait for
+    // `land_after`: an autopilot cuts its motors when the setpoints stop.
+    bool aloft = pilot->own.flying && pilot->own.position[2] > pilot->floor + TOUCHDOWN_HEIGHT;
+    bool adrift = pilot->cleared && aloft && pilot->silence_ms >= pilot->hold_after_ms;
+    if (pilot->engaged ? (unheard || blind) && pilot->node.mode != GARKF_ACTION_LAND : adrift) {
+        engage(pilot, pilot->engaged ? GARKF_ACTION_LAND : GARKF_ACTION_HOLD);
         pilot->failsafes++;
     } else if (unheard && !pilot->engaged) {
         pilot->time.synchronised = false;  // dormant, so that it leaves anyone else's flight alone

@@ -57,6 +57,7 @@ typedef enum {
     GARKF_ORDER_NONE,        // carry on as before
     GARKF_ORDER_VELOCITY,    // fly this velocity, whatever anyone else asks
     GARKF_ORDER_MOTORS_OFF,  // and give control back
+    GARKF_ORDER_RELEASE,     // hover until the station's next setpoint, and obey those from now on
 } GarkfOrder;
 
 typedef struct {
@@ -87,9 +88,11 @@ typedef struct {
     bool cleared;       // `Autonomy` has come, and the flight that it allows has not ended
     bool engaged;       // it is the one steering
     bool must_stop;     // the motors are to be cut at the next update
+    bool must_release;  // control is to be given back at the next update
     uint8_t acting;     // the Action being flown: `node.mode`, unless a failsafe holds
-    uint16_t silence_ms;    // since the station was heard
-    uint16_t blindness_ms;  // since the last sound readings
+
+    uint16_t silence_ms;     // since the station was heard
+    uint16_t blindness_ms;   // since the last sound readings
     uint16_t landing_ticks;  // left until it counts as down, whatever its height reads
     uint32_t failsafes;      // times that it held or landed unasked
     GarkfVector spot;        // where it holds, m

@@ -202,6 +202,10 @@ GarkfSetpoint garkf_pilot_update(GarkfPilot *pilot, uint32_t now_ms, const Garkf
         int32_t wait_us = (pilot->beacon_size > 0 ? turn : period) - time->phase_us;
         setpoint.sleep_ms = (uint32_t)garkf_min((wait_us + 999) / 1000, LONGEST_SLEEP_MS);
     }
+    if (pilot->must_release && !pilot->engaged) {
+        setpoint.order = GARKF_ORDER_RELEASE;
+    }
+    pilot->must_release = false;
     if (pilot->must_stop) {
         pilot->must_stop = false;
         setpoint = (GarkfSetpoint){GARKF_ORDER_MOTORS_OFF, {0.0f}, LONGEST_SLEEP_MS};

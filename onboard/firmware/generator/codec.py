@@ -56,7 +56,7 @@ def translate_fillings(fillings: Mapping[str, tuple[Any, Any]]) -> str:
 
 def _message(number: int, message: Any, verb: str) -> list[str]:
     name, c_type = snake_case(message.__name__), f"Garkf{message.__name__}Message"
-    fields = [_field(*item, verb) for item in message.FIELDS.items()]
+    fields = [_field(key, kind, verb) for key, kind in message.FIELDS.items()]
     macro = f"GARKF_MESSAGE_{name.upper()}"
     opening = f"{macro}, {len(fields)}"
     # Without a docstring of its own, a dataclass has its signature for one.

@@ -31,11 +31,11 @@ AXIS_COUNTS = ("dim", "dimension(config)", "MAX_DIM")  # always 2 or 3
 UNCHANGING = "Config"  # no kernel writes one, so its fields may stay in registers
 CAPACITIES = ("MAX_NEIGHBOURS", "MAX_TRACKS")
 
-_RESERVED = frozenset(
-    "auto bool case char const default do double enum extern false float goto inline int long "
-    "register restrict short signed sizeof static struct switch true typedef union unsigned void "
-    "volatile".split()
-)
+_RESERVED = """
+    auto bool case char const default do double enum extern false float goto inline int long
+    register restrict short signed sizeof static struct switch true typedef union unsigned void
+    volatile
+"""
 
 
 class Function:
@@ -79,7 +79,7 @@ class Function:
         return parameters
 
     def _check_name(self, node: ast.stmt | ast.arg, name: str) -> None:
-        if name in _RESERVED or not name.isascii():
+        if name in _RESERVED.split() or not name.isascii():
             raise self._source.error(node, f"{name} cannot be a name in C")
 
     def _parameter(self, name: str, kind: Type) -> str:
@@ -96,7 +96,8 @@ class Function:
         const = "" if name in self._written else "const "
         if kind == MATRIX:
             return f"{const}float (*{name})[GARKF_MAX_DIM]"
-        return f"{const}{kind.c if isinstance(kind, Struct) or kind == WORDS else kind.element.c} *{name}"
+        pointee = kind if isinstance(kind, Struct) or kind == WORDS else kind.element
+        return f"{const}{pointee.c} *{name}"
 
     def _block(self, statements: list[ast.stmt], **declared: Type) -> list[str]:
         outer = self._expressions.scope

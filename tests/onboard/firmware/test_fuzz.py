@@ -36,7 +36,7 @@ def pilot_flight(case, told, steps, leads):
         frames = map(encode, (m.Clock(tick, 0), shape, states))
         yield from ((GROUND, frame) for frame in (formation, *frames))
         yield from ((PEER, decode(arrival).frame) for arrival in step[1:-1])
-    for action in (m.Action.HOLD, m.Action.DEPART, m.Action.LAND, m.Action.STOP):
+    for action in (m.Action.RELEASE, m.Action.HOLD, m.Action.DEPART, m.Action.LAND, m.Action.STOP):
         yield from [
             (GROUND, encode(m.FlightCommand(2, action))),
             (GROUND, encode(m.CountsRequest())),

@@ -1,6 +1,7 @@
 """Compiled pilots fly virtual Crazyflies over a modelled radio, on a simulated clock."""
 
 import math
+import struct
 
 import numpy as np
 import pytest
@@ -45,13 +46,13 @@ def flying(*arguments, **setup):
     return started
 
 
-def assert_safely_down(ground):
+def assert_safely_down(ground, longest_gap=0.1):
     truth = ground.swarm.truth()
     assert not truth.collisions
     for drone in truth.drones.values():
         assert (drone.phase, drone.motors_on, drone.locked) == (Phase.LANDED, False, "")
         assert drone.take_offs == 1
-        assert drone.longest_setpoint_gap < 0.1
+        assert drone.longest_setpoint_gap < longest_gap
         assert not drone.counts.keys() & {"app_truncated", "app_overflow", "assertions"}
 
 
@@ -115,6 +116,18 @@ def test_they_land_if_the_station_dies_before_the_handover():
     assert ground.truth(1).phase == Phase.FLYING
     ground.swarm.advance(9)
     assert_safely_down(ground)
+
+
+def test_a_released_drone_obeys_the_station_and_takes_over_when_it_dies():
+    ground = flying()
+    ground.command(Action.RELEASE)
+    for _ in range(20):
+        for drone in ground.drones:
+            ground.swarm.send(drone, struct.pack("<BB4f", 0x7C, 8, 0.0, 0.0, 0.3, 0.0))
+        ground.run(0.05)
+    assert ground.truth(1).position[2] > ALTITUDE + 0.15
+    ground.swarm.advance(10)
+    assert_safely_down(ground, longest_gap=0.7)
 
 
 def test_a_short_silence_is_held_through_and_a_landing_is_final():

@@ -249,7 +249,7 @@ static inline bool garkf_decode_flight_command(const uint8_t *frame, size_t size
     GarkfReader reader = {frame, size};
     return garkf_read_opening(&reader, GARKF_MESSAGE_FLIGHT_COMMAND, 2) &&
             garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
-            garkf_read_unsigned(&reader, &message->action, 0u, 4u) &&
+            garkf_read_unsigned(&reader, &message->action, 0u, 5u) &&
             reader.size == 0;
 }
 
@@ -303,7 +303,7 @@ static inline bool garkf_decode_telemetry(const uint8_t *frame, size_t size,
     GarkfReader reader = {frame, size};
     return garkf_read_opening(&reader, GARKF_MESSAGE_TELEMETRY, 7) &&
             garkf_read_unsigned(&reader, &message->tick, 0u, 65535u) &&
-            garkf_read_unsigned(&reader, &message->mode, 0u, 4u) &&
+            garkf_read_unsigned(&reader, &message->mode, 0u, 5u) &&
             garkf_read_unsigned(&reader, &message->heard, 0u, 65535u) &&
             garkf_read_unsigned(&reader, &message->filled, 0u, 65535u) &&
             garkf_read_unsigned(&reader, &message->suspects, 0u, 65535u) &&

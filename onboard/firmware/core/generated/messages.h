@@ -29,6 +29,8 @@ enum {
     GARKF_ACTION_LAND = 2,
     GARKF_ACTION_STOP = 3,  // motors off
     GARKF_ACTION_DEPART = 4,  // leave the formation and fall silent; FORMATION rejoins
+    // stop steering with the motors running: the station's setpoints fly it
+    GARKF_ACTION_RELEASE = 5,
 };
 
 enum {
