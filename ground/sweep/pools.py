@@ -94,7 +94,7 @@ def _connect(address: str) -> Any:
     fix = "give the address of a running scheduler, such as tcp://HOST:8786"
     try:
         from distributed import Client
-        from distributed.comm import get_address_host_port
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         fix = "install garkf[cluster]"
         raise InputError("Dask is not installed", key="scheduler", fix=fix) from None
