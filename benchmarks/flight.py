@@ -1,8 +1,10 @@
-"""Flies the bundled ten drones twice in a row, in real time through cflib, on one virtual swarm.
+"""Flies bundled scenarios in real time through cflib, twice in a row on each virtual swarm.
 
-Run `OMP_NUM_THREADS=1 python -m benchmarks.flight` on a quiet machine; it takes two minutes. It
-prints the table of docs/first-flight.md. The baseline is a loop that only sleeps."""
+Run `OMP_NUM_THREADS=1 python -m benchmarks.flight` on a quiet machine; it takes five minutes. It
+prints the tables of docs/first-flight.md and docs/onboard-flight.md, or with `station` or `onboard`
+only that one. The baseline for lateness is a loop that only sleeps."""
 
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -12,8 +14,9 @@ import numpy as np
 from ground.files import Drone
 from ground.fleet import RadioFleet
 from ground.flight.run import fly_fleet
-from ground.flight.virtual import virtual_setup
+from ground.flight.virtual import virtual_setup, with_apps
 from ground.live import Controls
+from ground.preflight.plan import onboard_radio
 from ground.scenario import load_scenario
 from sim_backend.virtual import VirtualProcess
 
@@ -29,7 +32,7 @@ def idle_lateness(dt):
     return np.percentile(late, 99)
 
 
-def main():
+def station():
     scenario = load_scenario("ten")
     print("| Estimator | RMS error | Closest | Collisions | Landed | Longest setpoint gap ", end="")
     print("| Lateness, 99 % | The same, of an idle loop |\n" + "|---" * 8 + "|")
@@ -53,5 +56,34 @@ def main():
             )
 
 
+def onboard():
+    print("| Scenario | Estimator | RMS error | Closest | Collisions | Landed | Delivered ", end="")
+    print("| Packets/s, of 450 | Failsafes |\n" + "|---" * 9 + "|")
+    for name in ("seven", "ten"):
+        scenario = load_scenario(name)
+        radio = onboard_radio(scenario)
+        setup = with_apps(virtual_setup(scenario), radio.rate_limit)
+        with VirtualProcess(setup, base_port=0) as swarm:
+            crew = {agent: Drone(f"cf{agent}", uri) for agent, uri in swarm.uris.items()}
+            for kind in ("ga-rkf", "anchored"):
+                chosen = scenario.changed({"estimator.kind": kind})
+                fleet = RadioFleet(swarm.uris, radio.traffic, rate_limit=radio.rate_limit)
+                with tempfile.TemporaryDirectory() as folder:
+                    result = fly_fleet(
+                        chosen, fleet, crew, Controls(), swarm, folder=Path(folder), onboard=radio
+                    )
+                print(
+                    f"| `{name}` | {kind} | {100 * result.mean_error**0.5:.1f} cm "
+                    f"| {result.score.min_separation:.2f} m | {result.collisions} "
+                    f"| {result.landed} | {100 * result.score.delivered_fraction:.0f} % "
+                    f"| {fleet.load[0].needed:.0f} | {result.counters['failsafes']} |",
+                    *([] if result.ok else [result.ending, *result.incidents]),
+                    *(note for note in result.notes if "too busy" in note),
+                    flush=True,
+                )
+
+
 if __name__ == "__main__":
-    main()
+    for table in (station, onboard):
+        if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            table()

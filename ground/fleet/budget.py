@@ -28,7 +28,7 @@ class Traffic:
     control_rate: float = 20.0
     """State reports down and, while `streaming`, setpoints up."""
     streaming: bool = True
-    """False when the drones steer themselves."""
+    """False when the drones steer themselves, and so get no setpoints and no keep-alives."""
     poses: float = 0.0
     app_up: float = 0.0
     app_down: float = 0.0
@@ -48,7 +48,8 @@ class Traffic:
     @property
     def exchanges(self) -> float:
         """Each packet down rides on the acknowledgement of one up, so the busier side counts."""
-        up = self.control_rate * self.streaming + 1 / KEEP_ALIVE_PERIOD + self.poses + self.app_up
+        steering = self.control_rate + 1 / KEEP_ALIVE_PERIOD
+        up = steering * self.streaming + self.poses + self.app_up
         down = 1000 / self.state_period_ms + 1000 / HEALTH_PERIOD_MS + self.app_down
         return max(up, down)
 

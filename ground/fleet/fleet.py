@@ -249,6 +249,12 @@ class Fleet(ABC):
             raise ValueError(f"{(x, y, z)} m/s is not a velocity that drone {drone} can fly")
         return self._sessions[drone].set_velocity((x, y, z), self.now())
 
+    def hand_over(self, drone: int) -> None:
+        """Its app has taken control, so no more setpoints are sent, and `land` leaves it alone.
+
+        `set_velocity` resumes them."""
+        self._sessions[drone].hand_over()
+
     def land(self, drones: Iterable[int] | None = None, *, duration: float | None = None) -> None:
         """Descends from the current position to the take-off height, by default at 0.4 m/s.
 
@@ -290,9 +296,12 @@ class Fleet(ABC):
 
     def send_app(self, drone: int, data: bytes) -> bool:
         """Queues 1 to 30 bytes for the drone's app. Returns False if 32 are already waiting."""
-        if not 0 < len(data) <= MAX_PAYLOAD:
-            raise ValueError(f"an app packet has 1 to {MAX_PAYLOAD} bytes, not {len(data)}")
-        return self._sessions[drone].send_app(bytes(data))
+        return self._sessions[drone].send_app(_app_packet(data))
+
+    def stream_app(self, drone: int, name: str, data: bytes) -> None:
+        """For what is worthless once late: it replaces a waiting packet of the same name."""
+        send = methodcaller("send_packet", _app_packet(data))
+        self._sessions[drone].stream(name, lambda link: send(link.crazyflie.appchannel))
 
     def receive_app(self, drone: int) -> list[bytes]:
         """What the drone's app has sent since the last call, oldest first."""
@@ -373,6 +382,12 @@ class Fleet(ABC):
 
 def _request_arming(link: Link) -> None:
     link.crazyflie.supervisor.send_arming_request(True)
+
+
+def _app_packet(data: bytes) -> bytes:
+    if not 0 < len(data) <= MAX_PAYLOAD:
+        raise ValueError(f"an app packet has 1 to {MAX_PAYLOAD} bytes, not {len(data)}")
+    return bytes(data)
 
 
 def _require_finite(*values: float) -> None:

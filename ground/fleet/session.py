@@ -37,6 +37,7 @@ class Mode(Enum):
     GROUNDED = auto()
     HOVERING = auto()  # taking off or holding under the drone's own planner
     STREAMING = auto()
+    ONBOARD = auto()  # its app steers it, and lands it if the station falls silent
     LANDING = auto()
     STOPPED = auto()
 
@@ -120,9 +121,10 @@ class Session:
         self.has_work.set()
 
     def stream(self, name: str, command: Command) -> None:
+        """Streams named `kind/1`, `kind/2` and so on are counted together."""
         with self.lock:
             if name in self._streams:
-                self.counts[f"{name}_replaced"] += 1
+                self.counts[f"{name.partition('/')[0]}_replaced"] += 1
             self._streams[name] = command
         self.has_work.set()
 
@@ -146,12 +148,18 @@ class Session:
 
     def set_velocity(self, velocity: Vector, now: float) -> bool:
         with self.lock:
-            if self.mode not in (Mode.HOVERING, Mode.STREAMING):
+            if self.mode not in (Mode.HOVERING, Mode.STREAMING, Mode.ONBOARD):
                 self.counts["setpoints_refused"] += 1
                 return False
             self.mode, self._velocity, self._velocity_at = Mode.STREAMING, velocity, now
             self._stream_velocity(now)
             return True
+
+    def hand_over(self) -> None:
+        with self.lock:
+            if self.mode in (Mode.HOVERING, Mode.STREAMING):
+                self.mode = Mode.ONBOARD
+                self._streams.pop("setpoints", None)
 
     def land(self, now: float, duration: float | None = None) -> None:
         with self.lock:

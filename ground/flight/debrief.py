@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ground.errors import InputError
 from ground.fleet import Fleet, LinkState
 from ground.flight.journal import Journal
 from ground.flight.loop import Flight
+from ground.flight.onboard import OnboardSteering
 from ground.flight.pilot import Pilot
 from ground.flight.result import FlightResult
 from ground.flight.virtual import Witness, true_positions
@@ -83,6 +85,20 @@ def debrief(
         events=journal.events,
         counters=counters,
         notes=tuple(notes),
+    )
+
+
+def as_onboard(result: FlightResult, steering: OnboardSteering) -> FlightResult:
+    sampling, period = steering.sampling, steering.leader_period
+    notes = [
+        "The drones steered themselves. Link states and the share delivered come from their "
+        f"telemetry, which samples one tick in {sampling}."
+    ]
+    if period > 1:
+        notes.append(f"To fit the radio, the leaders' frames went out every {period} ticks.")
+    score = result.score and replace(result.score, delivered_fraction=steering.delivered_fraction)
+    return replace(
+        result, onboard=True, link_sampling=sampling, score=score, notes=(*result.notes, *notes)
     )
 
 

@@ -27,7 +27,6 @@ from sim_backend.mission import Mission
 STEADYING_TIME = 1.5  # s at their places before the manoeuvre begins
 DIVERGED_TIME = 1.0  # s beyond safety.max_error
 LANDING_TIME = 40.0  # s, after which the fleet lands whoever is left where it is
-LONGEST_CATCH_UP = 0.25  # s; after a longer stall the schedule slips instead
 UNDERSIDE = 1.1  # downwash heights below the lowest target
 
 
@@ -54,7 +53,7 @@ class Flight:
         self._steering, self._controls, self._journal = steering, controls, journal
         self._airspace = Airspace.of(scenario)
         self._inputs = Inputs(mission)
-        self._schedule = mission.schedule()
+        self._schedule = steering.schedule
         self._planned = deque(sorted(scenario.events, key=lambda event: event.start))
         self._situation: tuple[object, ...] = ()
         self._wanted, self._biases = self._schedule.present(0), self._schedule.biases(0)
@@ -62,7 +61,7 @@ class Flight:
         self._troubled: set[int] = set()  # taken out for safety, and not yet back in formation
         self._tick = self._held_at = 0
         self._now = 0.0  # the fleet's time that this tick stands for
-        controls.attach(scenario, self._schedule)
+        self._inputs.maneuver = controls.attach(scenario, self._schedule, flying=True)
 
     def prepare(self) -> None:
         """Raises FleetError, with every drone still on the floor, if they are not fit to fly."""
@@ -84,6 +83,9 @@ class Flight:
                     self._tell,
                 )
             )
+        self._steering.prepare(self.pilots, self._stand_by)
+        fleet.arm(watchdog=self._steering.watchdog)
+        self._stand_by()
 
     def fly(self) -> None:
         """Whatever is raised on the way, the drones are landed first."""
@@ -130,16 +132,18 @@ class Flight:
                 return ending
             self._apply_faults()
             readings, rows = self._inputs.read(self._tick, self.pilots, self._biases)
-            self._guide(self._places())
+            self._guide(places := self._places())
             rows["present"] = self._wanted
             for pilot in self.pilots:
                 rows["present"][pilot.agent - 1] = pilot.activity is Activity.FORMATION
             arrivals = self._steering.step(self._tick, readings, rows)
             strays = _motion([p for p in self.pilots if p.aloft and not _in_formation(p)])
-            for pilot in filter(_in_formation, self.pilots):
-                self._troubled.discard(pilot.agent)
-                self._steering.steer(pilot, rows[pilot.agent - 1], strays)
-            self._journal.add(Log(self._tick, rows[None], readings[None], arrivals), self._now)
+            for pilot, *place in zip(self.pilots, *places, strict=True):
+                if _in_formation(pilot):
+                    self._troubled.discard(pilot.agent)
+                    self._steering.steer(pilot, rows[pilot.agent - 1], Motion(*place), strays)
+            given = None if arrivals is None else readings[None]
+            self._journal.add(Log(self._tick, rows[None], given, arrivals), self._now)
             if self._has_diverged(rows):
                 return Ending.DIVERGED
             self._finish_tick(Stage.FORMATION, rows)
@@ -170,7 +174,7 @@ class Flight:
             self._tell("stop", "emergency stop: the motors are cut")
             return Ending.EMERGENCY_STOP
         for pilot in self.pilots:
-            if danger := pilot.observe(self._now):
+            for danger in filter(None, (pilot.observe(self._now), self._steering.listen(pilot))):
                 self._journal.incidents.append(f"{pilot.label} {danger}")
                 self._tell("safety", self._journal.incidents[-1])
                 if pilot.activity is Activity.SINKING:
@@ -193,7 +197,8 @@ class Flight:
             self._wanted, self._biases = schedule.present(tick), schedule.biases(tick)
             self._benched = {agent for agent in self._benched if self._wanted[agent - 1]}
             self._steering.apply_link_faults(schedule, tick)
-        self._controls.acknowledge()
+        if self._steering.acknowledged:
+            self._controls.acknowledge()
 
     def _places(self) -> Motion:
         position, velocity = (part[self._airspace.indices] for part in self._inputs.targets)
@@ -211,7 +216,7 @@ class Flight:
             others = [other for other in self.pilots if other is not pilot]
             aloft = _motion([other for other in others if other.aloft]).position
             around = Surroundings(Motion(*place), _motion(others), aloft, underside)
-            if wanted and not gathering:
+            if wanted and not gathering and (pilot.in_flight or self._steering.may_take_off(pilot)):
                 pilot.come_back(around)
             pilot.guide(around, gathering=gathering)
 
@@ -229,6 +234,7 @@ class Flight:
 
     def _finish_tick(self, stage: Stage, rows: NDArray[Any] | None = None) -> None:
         """Shows this tick, and waits for the next."""
+        self._steering.transmit(self._tick, self._now, self._inputs.maneuver)
         shown = self._idle_rows() if rows is None else rows
         self._journal.publish(stage, self._tick, shown, self.pilots)
         self._tick += 1
@@ -236,7 +242,7 @@ class Flight:
         self._fleet.sleep(self._now - self._fleet.now())
         late = max(self._fleet.now() - self._now, 0.0)
         self._journal.lateness.append(late)
-        if late > LONGEST_CATCH_UP:
+        if late > self._steering.longest_catch_up:
             self._now += late
             self.slips += 1
             self._tell("stall", f"the station stalled for {late:.2f} s")

@@ -150,6 +150,16 @@ class Pilot:
         self.counts["dodges"] += not np.array_equal(safe, velocity)
         self._send(safe)
 
+    def hand_over(self) -> None:
+        """The app aboard flies this tick."""
+        self._fleet.hand_over(self.number)
+        self._command = self.tracker.velocity  # where guidance will take up from
+
+    def let_land(self) -> None:
+        """The app aboard has begun a landing, which cannot be called off."""
+        self.hand_over()
+        self._begin(Activity.LANDING, (self.tracker.position[2] - self._floor) / SINK_SPEED)
+
     def guide(self, around: Surroundings, *, gathering: bool) -> None:
         """One tick of whatever it does outside the formation."""
         own, airspace = self.tracker.position, self._airspace

@@ -39,6 +39,8 @@ class FlightResult:
     trace: Trace | None = field(repr=False)  # the manoeuvre, tick by tick
     events: tuple[Event, ...] = field(repr=False)
     counters: dict[str, int] = field(repr=False)
+    onboard: bool = False  # the drones steered themselves
+    link_sampling: int = 1  # ticks for which one report of an agent's links stands
     notes: tuple[str, ...] = ()
 
     @property
@@ -60,6 +62,8 @@ class FlightResult:
             "landed": self.landed,
             "ending": self.ending.value,
             "positions_from": self.positions_from,
+            "onboard": self.onboard,
+            "link_sampling": self.link_sampling,
         }
 
     def summary(self) -> dict[str, Any]:

@@ -9,19 +9,21 @@ from typing import Any
 from ground.errors import InputError
 from ground.files import Drone, Roster, read_roster
 from ground.fleet import Fleet, RadioFleet
-from ground.flight.debrief import debrief, flight_counters, scored_rows, write_outputs
+from ground.flight.debrief import as_onboard, debrief, flight_counters, scored_rows, write_outputs
 from ground.flight.interrupts import landing_on_signals, short_collections
 from ground.flight.journal import Journal
 from ground.flight.loop import Flight
 from ground.flight.mocap import PoseSource
+from ground.flight.onboard import OnboardSteering
 from ground.flight.result import FlightResult
 from ground.flight.startup import require
 from ground.flight.steering import StationSteering
-from ground.flight.virtual import Witness, virtual_setup
+from ground.flight.virtual import Witness, virtual_setup, with_apps
 from ground.live import Controls
 from ground.preflight import check_plan
 from ground.preflight.airspace import Airspace
-from ground.preflight.plan import flight_traffic
+from ground.preflight.onboard import OnboardRadio
+from ground.preflight.plan import flight_traffic, onboard_radio
 from ground.recording import Recorder
 from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
 from ground.simulation.outputs import prepare_folder
@@ -36,6 +38,7 @@ def fly(
     *,
     roster: RosterSource | None = None,
     virtual: bool = False,
+    onboard: bool = False,
     estimator: str | None = None,
     availability: float | None = None,
     seed: int | None = None,
@@ -47,9 +50,10 @@ def fly(
 ) -> FlightResult:
     """Does what `garkf fly` does, and returns once the drones are down.
 
-    `roster` is a file or a list of URIs. Use `controls` from another thread to watch the flight
-    and to inject faults. `poses` is the motion-capture hook. Bad input raises InputError, and a
-    flight that never takes off FleetError; one that ends early is a result."""
+    `roster` is a file or a list of URIs. With `onboard`, the drones run the garkf app and steer
+    themselves. Use `controls` from another thread to watch the flight and to inject faults.
+    `poses` is the motion-capture hook. Bad input raises InputError, and a flight that never takes
+    off FleetError; one that ends early is a result."""
     with closing(controls or Controls()) as controls, ExitStack() as stack:
         if virtual == (roster is not None):
             fix = "pass --roster FILE for real drones or --virtual for simulated ones, not both"
@@ -60,16 +64,22 @@ def fly(
         if folder:
             prepare_folder(folder, OUTPUT_FILES, overwrite=overwrite)
         uris = None if listed is None else [drone.uri for drone in listed.drones]
-        require(check_plan(loaded, uris, motion_capture=poses is not None))
+        tracked = poses is not None
+        require(check_plan(loaded, uris, motion_capture=tracked, onboard=onboard))
 
-        witness = None
+        agents, witness = Airspace.of(loaded).drones, None
+        radio = onboard_radio(loaded, uris, motion_capture=tracked) if onboard else None
+        rate_limit = radio.rate_limit if radio else None
         if listed is None:
-            witness = stack.enter_context(VirtualProcess(virtual_setup(loaded), base_port=0))
+            setup = virtual_setup(loaded)
+            setup = with_apps(setup, rate_limit) if onboard else setup
+            witness = stack.enter_context(VirtualProcess(setup, base_port=0))
             listed = Roster(tuple(Drone(f"cf{n}", uri) for n, uri in witness.uris.items()))
-        crew = dict(zip(Airspace.of(loaded).drones, listed.drones, strict=False))
-        traffic = flight_traffic(loaded.spec.dt, motion_capture=poses is not None)
-        fleet = RadioFleet({agent: drone.uri for agent, drone in crew.items()}, traffic)
-        result = fly_fleet(loaded, fleet, crew, controls, witness, poses, folder, overwrite)
+        crew = dict(zip(agents, listed.drones, strict=False))
+        traffic = radio.traffic if radio else flight_traffic(loaded.spec.dt, motion_capture=tracked)
+        addresses = {agent: drone.uri for agent, drone in crew.items()}
+        fleet = RadioFleet(addresses, traffic, rate_limit=rate_limit)
+        result = fly_fleet(loaded, fleet, crew, controls, witness, poses, folder, overwrite, radio)
         spare = [f"{drone.name} was not needed." for drone in listed.drones[len(crew) :]]
         return replace(result, notes=(*listed.notes, *spare, *result.notes))
 
@@ -83,12 +93,17 @@ def fly_fleet(
     poses: PoseSource | None = None,
     folder: Path | None = None,
     overwrite: bool = False,
+    onboard: OnboardRadio | None = None,
 ) -> FlightResult:
     """Flies a plan that has been checked, on any fleet, and closes the fleet. `crew` and the fleet
     number the drones by the agents that they are expected to be."""
     mission, seed = build_mission(scenario, flying=True), scenario.spec.seed
-    steering, against = StationSteering(mission, seed), _ran_against(crew, witness)
-    journal = Journal(mission, controls)
+    steering = (
+        OnboardSteering(mission, seed, Airspace.of(scenario), fleet, onboard.leader_period)
+        if onboard
+        else StationSteering(mission, seed)
+    )
+    journal, against = Journal(mission, controls), _ran_against(crew, witness)
     flight = Flight(scenario, mission, fleet, crew, steering, controls, journal, poses)
     failure = None
     with ExitStack() as files:
@@ -106,10 +121,13 @@ def fly_fleet(
             except BaseException as error:  # raised again once the files are written
                 failure = error
             truth = witness.truth() if witness else None  # closing the fleet restarts the drones
+            agents_counters = steering.counters()
         rows = scored_rows(journal, flight.pilots, mission.dimension, witness)
-        counters = {**steering.counters(), **flight_counters(flight, fleet)}
+        counters = {**agents_counters, **flight_counters(flight, fleet)}
         flown = controls.scenario()
         result = debrief(flown, mission, flight, journal, rows, counters, against, truth)
+        if isinstance(steering, OnboardSteering):
+            result = as_onboard(result, steering)
         notes = write_outputs(journal.recorder, result) if journal.recorder else []
     if failure:
         raise failure

@@ -1,4 +1,4 @@
-"""From closed links to armed drones, with the checks that need the drones themselves."""
+"""From closed links to drones fit to arm, with the checks that need the drones themselves."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -47,8 +47,6 @@ def start_up(
     require([_on_floor(*pair) for pair in zip(labels.values(), standing[:, 2], strict=True)])
     gathering = Gathering.plan(airspace, standing, goals)
     require([gathering.check(airspace, [labels[fleet.drones[row]] for row in gathering.order])])
-    fleet.arm()
-    meanwhile()
     return gathering
 
 

@@ -1,8 +1,9 @@
 """Who steers the drones that are in formation, and the readings that the agents are given."""
 
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,28 +13,58 @@ from ground.flight.pilot import Pilot
 from sim_backend.faults import FaultSchedule
 from sim_backend.lockstep import LockstepSimulation, read_sensors
 from sim_backend.log import READINGS, ROW
-from sim_backend.mission import Mission
+from sim_backend.mission import Maneuver, Mission
 from sim_backend.network import Network
 from sim_backend.node import PythonNode
 from sim_backend.world import create_world
 
 
-class Steering(Protocol):
-    """The flight loop decides who is in formation and keeps everyone safe; this does the rest."""
+class Steering(ABC):
+    """The flight loop decides who is in formation and keeps everyone safe; this does the rest.
+    The defaults suit agents that run on the station."""
 
-    def apply_link_faults(self, schedule: FaultSchedule, tick: int) -> None:
-        """Every agent has acknowledged its rules when this returns."""
+    schedule: FaultSchedule
+    watchdog = True  # whether drones cut their motors when the station falls silent
+    longest_catch_up = 0.25  # s; after a longer stall the schedule slips instead
 
-    def step(self, tick: int, readings: NDArray[Any], rows: NDArray[Any]) -> NDArray[Any]:
-        """Writes the word of each agent `present` into its ROW, and returns the ARRIVALs."""
+    @property
+    def acknowledged(self) -> bool:
+        """Whether every agent in flight holds the rules last applied."""
+        return True
 
-    def steer(self, pilot: Pilot, row: Any, strays: Motion) -> None:
+    def prepare(self, pilots: Sequence[Pilot], meanwhile: Callable[[], None]) -> None:
+        """Before anything is armed. Raises FleetError to refuse the flight."""
+        return
+
+    def listen(self, pilot: Pilot) -> str:
+        """At the start of every tick of every stage. Names any reason to take the drone out."""
+        return ""
+
+    def may_take_off(self, pilot: Pilot) -> bool:
+        return True
+
+    def transmit(self, tick: int, now: float, maneuver: Maneuver) -> None:
+        """At the end of every tick of every stage. `now` is the fleet's time of that tick."""
+        return
+
+    @abstractmethod
+    def apply_link_faults(self, schedule: FaultSchedule, tick: int) -> None: ...
+
+    @abstractmethod
+    def step(self, tick: int, readings: NDArray[Any], rows: NDArray[Any]) -> NDArray[Any] | None:
+        """Writes the word of each agent `present` into its ROW. Returns the ARRIVALs, or None if
+        the agents' inputs are not known."""
+
+    @abstractmethod
+    def steer(self, pilot: Pilot, row: Any, place: Motion, strays: Motion) -> None:
         """Flies one drone that is in formation for this tick."""
 
-    def counters(self) -> dict[str, int]: ...
+    @abstractmethod
+    def counters(self) -> dict[str, int]:
+        """After the landing, while the links are open."""
 
 
-class StationSteering(Network):
+class StationSteering(Network, Steering):
     """For stock firmware: the agents run here, and their commands are streamed to the drones."""
 
     def __init__(self, mission: Mission, seed: int) -> None:
@@ -41,8 +72,9 @@ class StationSteering(Network):
         perfect = replace(mission, availability=1.0, delay=0, faults=())
         LockstepSimulation(perfect, seed).advance(3)
         super().__init__(mission, seed, [PythonNode() for _ in range(mission.size)])
+        self.schedule = mission.schedule()
 
-    def steer(self, pilot: Pilot, row: Any, strays: Motion) -> None:
+    def steer(self, pilot: Pilot, row: Any, place: Motion, strays: Motion) -> None:
         pilot.follow(row["command"], strays)
 
 
@@ -54,6 +86,7 @@ class Inputs:
         self._mission = mission
         self._laws, self._bodies = create_world(mission, 0)
         self._bodies["virtual"] = self._bodies["present"] = True  # so: on target, with no noise
+        self.read(0, (), np.zeros((mission.size, 3)))  # loads compiled code, which takes seconds
 
     @property
     def targets(self) -> Motion:

@@ -45,6 +45,18 @@ def virtual_setup(scenario: Scenario) -> SwarmSetup:
     )
 
 
+def with_apps(setup: SwarmSetup, rate_limit: int | None) -> SwarmSetup:
+    """Puts the compiled C aboard each drone. A udp:// address cannot carry a `rate_limit`, so the
+    virtual dongle is given it."""
+    from sim_backend.engines import ToolError, firmware_app
+
+    try:
+        firmware_app(1)  # compiles it now, where a failure can be told
+    except ToolError as error:
+        raise InputError(error.problem, key="--onboard", fix=error.fix) from None
+    return replace(setup, apps=firmware_app, rate_limit=rate_limit)
+
+
 def true_positions(witness: Witness, drones: Sequence[int], times: Sequence[float]) -> Floats:
     """(times, drones, 3) m. Times are the fleet's."""
     track = witness.track(times[0] - 1.0)

@@ -9,8 +9,10 @@ from ground.fleet import Traffic, radio_load
 from ground.fleet.budget import FASTEST_RATE, SLOWEST_RATE
 from ground.preflight.airspace import LOWEST_FLIGHT, REPORTED_REACH, Airspace, Floats
 from ground.preflight.finding import Finding
+from ground.preflight.onboard import OnboardRadio, check_onboard, plan_radio
 from ground.preflight.rehearsal import rehearse
 from ground.scenario import Scenario, build_mission
+from sim_backend.mission import Mission
 from sim_backend.virtual import CRAZYSIM_PORT
 
 MAX_AGENTS = 64
@@ -19,9 +21,14 @@ SPEED_SHARE = 0.9  # of the limit; the rest is for corrections
 
 
 def check_plan(
-    scenario: Scenario, uris: Sequence[str] | None = None, *, motion_capture: bool = False
+    scenario: Scenario,
+    uris: Sequence[str] | None = None,
+    *,
+    motion_capture: bool = False,
+    onboard: bool = False,
 ) -> list[Finding]:
-    """Clearance, fence, speed, radio and a rehearsal, or one finding if the plan is too large.
+    """Clearance, fence, speed, radio and a rehearsal, or one finding if the plan is too large
+    or cannot be flown `onboard`.
 
     `uris` are the roster's, in order; without them all drones are taken to share one dongle."""
     spec = scenario.spec
@@ -32,6 +39,8 @@ def check_plan(
         )
         return [Finding("size", False, message)]
     airspace, mission = Airspace.of(scenario), build_mission(scenario, flying=True)
+    if onboard and not (finding := check_onboard(mission)).ok:
+        return [finding]
     times = np.arange(mission.ticks + 1, dtype=np.float64) * mission.dt
     targets = airspace.lift(mission.targets(times))[:, airspace.indices]
     limit = float(mission.configs["max_speed"][airspace.indices].min())
@@ -39,13 +48,26 @@ def check_plan(
         _clearance(airspace, times, targets),
         _fence(airspace, times, targets, is_set=spec.safety.fence is not None),
         _speed(airspace, times, targets, limit),
-        _radio(airspace, mission.dt, uris, motion_capture),
+        _radio(airspace, mission, uris, motion_capture, onboard),
         rehearse(scenario, mission),
     ]
 
 
 def flight_traffic(dt: float, *, motion_capture: bool) -> Traffic:
     return Traffic(control_rate=1 / dt, poses=motion_capture / dt)
+
+
+def onboard_radio(
+    scenario: Scenario, uris: Sequence[str] | None = None, *, motion_capture: bool = False
+) -> OnboardRadio:
+    """For a plan that has passed `check_plan` with the same arguments."""
+    drones, mission = Airspace.of(scenario).drones, build_mission(scenario, flying=True)
+    addresses = dict(zip(drones, uris or _one_dongle(len(drones)), strict=False))
+    return plan_radio(mission, addresses, motion_capture=motion_capture)
+
+
+def _one_dongle(count: int) -> list[str]:
+    return [f"udp://127.0.0.1:{CRAZYSIM_PORT + index}" for index in range(count)]
 
 
 def _clearance(airspace: Airspace, times: Floats, targets: Floats) -> Finding:
@@ -102,11 +124,15 @@ def _speed(airspace: Airspace, times: Floats, targets: Floats, limit: float) -> 
 
 
 def _radio(
-    airspace: Airspace, dt: float, uris: Sequence[str] | None, motion_capture: bool
+    airspace: Airspace,
+    mission: Mission,
+    uris: Sequence[str] | None,
+    motion_capture: bool,
+    onboard: bool,
 ) -> Finding:
-    drones = airspace.drones
+    drones, dt = airspace.drones, mission.dt
     if uris is None:
-        uris = [f"udp://127.0.0.1:{CRAZYSIM_PORT + index}" for index in range(len(drones))]
+        uris = _one_dongle(len(drones))
     if len(uris) < len(drones):
         message = (
             f"Agents {', '.join(map(str, drones))} need {len(drones)} drones, and the roster has "
@@ -116,9 +142,13 @@ def _radio(
     if not SLOWEST_RATE <= 1 / dt <= FASTEST_RATE:
         fix = f"Set dt between {1 / FASTEST_RATE:g} and {1 / SLOWEST_RATE:g} s"
         return Finding("radio", False, f"A tick of {dt:g} s cannot be flown. {fix}.")
-    traffic = flight_traffic(dt, motion_capture=motion_capture)
+    addresses = dict(zip(drones, uris, strict=False))
     try:
-        loads = radio_load(dict(zip(drones, uris, strict=False)), traffic)
+        if onboard:
+            radio = plan_radio(mission, addresses, motion_capture=motion_capture)
+            loads = radio_load(addresses, radio.traffic, rate_limit=radio.rate_limit)
+        else:
+            loads = radio_load(addresses, flight_traffic(dt, motion_capture=motion_capture))
     except InputError as error:
         return Finding("radio", False, str(error))
     load = max(loads, key=lambda load: load.needed / load.capacity)
@@ -126,9 +156,9 @@ def _radio(
         f"{len(load.drones)} drones on one dongle need {load.needed:.0f} "
         f"of its {load.capacity:.0f} packets/s."
     )
+    rate = None if onboard else load.fitting_rate  # it takes the app's traffic as fixed
     if not load.fits:
-        rate = load.fitting_rate
         slower = f"set dt = {np.ceil(1000 / rate) / 1000:g} ({rate} Hz fits) or " if rate else ""
         message += f" To leave a fifth spare, {slower}add a dongle on another channel."
-    figures = {"packets": load.needed, "capacity": load.capacity, "rate": load.fitting_rate}
+    figures = {"packets": load.needed, "capacity": load.capacity, "rate": rate}
     return Finding("radio", load.fits, message, {**figures, "drones": list(load.drones)})

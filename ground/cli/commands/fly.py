@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ground.cli import options, terminal
+from ground.cli import console, options, terminal
 
 
 def command(
@@ -14,9 +14,14 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="A crazyflies.yaml, or a list of URIs.")
     ] = None,
     virtual: Annotated[bool, typer.Option("--virtual", help="Fly virtual Crazyflies.")] = False,
+    onboard: Annotated[
+        bool, typer.Option("--onboard", help="The drones run the garkf app, and steer themselves.")
+    ] = False,
     estimator: options.Estimator = None,
     availability: options.Availability = None,
     seed: options.Seed = None,
+    live: console.Wanted = False,
+    port: console.Port = None,
     settings: options.Settings = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -33,13 +38,15 @@ def command(
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
     loaded, controls = load_scenario(scenario, overrides), Controls()
     terminal.announce_compilation()
-    terminal.say("Checking the plan, then connecting.")
+    served = console.serving(live, port, loaded, controls, out, overwrite=overwrite, flying=True)
     try:
-        with watching(controls, loaded.formation):
+        with served, watching(controls, loaded.formation):
+            terminal.say("Checking the plan, then connecting.")
             result = fly(
                 loaded,
                 roster=roster,
                 virtual=virtual,
+                onboard=onboard,
                 out=out,
                 overwrite=overwrite,
                 controls=controls,

@@ -13,6 +13,9 @@ def command(
     port: Annotated[
         int, typer.Option(help="The first drone's UDP port; 0 picks free ones.")
     ] = 19850,
+    onboard: Annotated[
+        bool, typer.Option("--onboard", help="Put the garkf app aboard, for `fly --onboard`.")
+    ] = False,
     seed: options.Seed = None,
     settings: options.Settings = None,
     as_json: options.Json = False,
@@ -21,14 +24,18 @@ def command(
     import time
 
     from ground.flight.interrupts import landing_on_signals
-    from ground.flight.virtual import virtual_setup
+    from ground.flight.virtual import virtual_setup, with_apps
     from ground.live import Controls
+    from ground.preflight.plan import onboard_radio
     from ground.scenario import load_scenario
     from ground.simulation.run import with_shortcuts
     from sim_backend.virtual import VirtualServer
 
     overrides = with_shortcuts(options.parse_settings(settings), None, None, seed)
-    setup, asked = virtual_setup(load_scenario(scenario, overrides)), Controls()
+    loaded, asked = load_scenario(scenario, overrides), Controls()
+    setup = virtual_setup(loaded)
+    if onboard:
+        setup = with_apps(setup, onboard_radio(loaded).rate_limit)
     try:
         server = VirtualServer(setup, port)
     except (OSError, ValueError) as error:

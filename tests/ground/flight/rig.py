@@ -7,10 +7,10 @@ import numpy as np
 from ground.files import Drone
 from ground.fleet import SimulatedFleet
 from ground.flight.run import fly_fleet
-from ground.flight.virtual import virtual_setup
+from ground.flight.virtual import virtual_setup, with_apps
 from ground.live import Controls
 from ground.preflight.airspace import Airspace
-from ground.preflight.plan import flight_traffic
+from ground.preflight.plan import flight_traffic, onboard_radio
 from ground.scenario import load_scenario
 from sim_backend.virtual import VirtualSwarm
 
@@ -49,9 +49,12 @@ class _ScriptedFleet(SimulatedFleet):
 class Rig:
     """`setup` changes the virtual swarm. Times are the manoeuvre's."""
 
-    def __init__(self, overrides=None, source=SMALL, **setup):
+    def __init__(self, overrides=None, source=SMALL, *, onboard=False, **setup):
         self.scenario = load_scenario(source, overrides)
-        self.swarm = VirtualSwarm(replace(virtual_setup(self.scenario), **setup))
+        self.radio = onboard_radio(self.scenario) if onboard else None
+        usual = virtual_setup(self.scenario)
+        usual = with_apps(usual, self.radio.rate_limit) if onboard else usual
+        self.swarm = VirtualSwarm(replace(usual, **setup))
         self.controls = Controls()
         self.snapshots = []
         self.sent = {drone: [] for drone in self.swarm.setup.starts}  # velocity setpoints
@@ -66,7 +69,9 @@ class Rig:
 
     def fly(self, *, poses=None, folder=None, witnessed=True):
         traffic = flight_traffic(self.scenario.spec.dt, motion_capture=poses is not None)
-        fleet = _ScriptedFleet(self.swarm, traffic)
+        fleet = self.fleet = _ScriptedFleet(
+            self.swarm, self.radio.traffic if self.radio else traffic
+        )
         fleet.between_ticks, set_velocity = self._act, fleet.set_velocity
 
         def noting(drone, velocity):
@@ -77,7 +82,16 @@ class Rig:
         crew = {drone: Drone(f"cf{drone}", "udp://simulated:1") for drone in fleet.drones}
         witness = self.swarm if witnessed else None
         try:
-            result = fly_fleet(self.scenario, fleet, crew, self.controls, witness, poses, folder)
+            result = fly_fleet(
+                self.scenario,
+                fleet,
+                crew,
+                self.controls,
+                witness,
+                poses,
+                folder,
+                onboard=self.radio,
+            )
         finally:
             self.controls.close()
         assert not self._script, "the flight ended before its script"

@@ -1,12 +1,15 @@
 """Each failure in docs/safety.md, flown on the simulated fleet."""
 
 import math
+import resource
+import signal
 
 import pytest
 
 from ground.fleet import FleetError, LinkError, NotReadyError
 from ground.flight import Ending, Pose, PreflightError
 from ground.flight.steering import StationSteering
+from ground.recording import open_recording
 from sim_backend.virtual import (
     DrainBattery,
     FreezeEstimate,
@@ -144,6 +147,34 @@ def test_an_emergency_stop_cuts_every_motor():
     result = rig.at(0.5, rig.controls.emergency_stop).fly()
     assert (result.ending, result.landed) == (Ending.EMERGENCY_STOP, 0)
     assert all(drone.locked and not drone.motors_on for drone in rig.swarm.truth().drones.values())
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_lands_everyone_and_only_a_second_ctrl_c_would_drop_them(name):
+    number = getattr(signal, name)
+    before = signal.getsignal(number)
+    rig = Rig().at(0.1, signal.raise_signal, number).at(0.5, signal.raise_signal, signal.SIGHUP)
+    result = rig.fly()
+    assert (result.ending, result.landed) == (Ending.LANDED_ON_REQUEST, 3)
+    assert signal.getsignal(number) is before
+
+
+def test_a_full_disk_costs_the_recording_its_end_and_nothing_more(tmp_path):
+    """The kernel refuses to let any file grow, as a full disk does."""
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def fill_the_disk():
+        room = (tmp_path / "flight.mcap").stat().st_size + 1000
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
+
+    try:
+        result = Rig(BRIEF).at(1.0, fill_the_disk).fly(folder=tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert result.ok
+    assert worst_error(result, [1, 2, 3]) < 0.02
+    assert any("flight.mcap is incomplete" in note for note in result.notes)
+    assert not open_recording(tmp_path / "flight.mcap").summary  # it opens, and has no ending
 
 
 def test_the_log_clock_may_wrap_in_flight():
