@@ -25,7 +25,8 @@ uint32_t garkf_time_advance(GarkfTime *time, uint32_t now_ms) {
 
 void garkf_time_discipline(
         GarkfTime *time, const GarkfClockMessage *clock, int32_t period_us, bool gently) {
-    int32_t ticks = garkf_min(garkf_max((int32_t)(clock->tick - time->tick), -FAR_TICKS), FAR_TICKS);
+    int32_t ticks = (int32_t)(clock->tick - time->tick);
+    ticks = garkf_min(garkf_max(ticks, -FAR_TICKS), FAR_TICKS);
     int32_t behind_us = ticks * period_us + (int32_t)clock->phase - time->phase_us;
     bool new_count = garkf_abs(behind_us) > LONGEST_DELAY_US || (!gently && behind_us < -period_us);
     if (new_count || !time->synchronised) {

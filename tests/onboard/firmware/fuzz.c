@@ -26,7 +26,8 @@ static uint32_t below(size_t limit) {
 }
 
 static size_t mutate(uint8_t *frame, size_t size) {
-    static const uint8_t BYTES[] = {0, 1, 0x7F, 0x80, 0xC4, 0xC5, 0xCA, 0xCC, 0xCD, 0xCE, 0xDC, 0xFF};
+    static const uint8_t BYTES[] = {
+        0, 1, 0x7F, 0x80, 0xC4, 0xC5, 0xCA, 0xCC, 0xCD, 0xCE, 0xDC, 0xFF};
     static const float FLOATS[] = {NAN, INFINITY, -3e38f, 1e19f, 9e4f, 1e-20f, 1e-42f, -1.0f, 0.0f};
     for (uint32_t count = 1 + below(3); count > 0 && size > 0; count--) {
         size_t at = below(size);
