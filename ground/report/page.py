@@ -1,10 +1,6 @@
 """Assembles report.html: one file, with its data, script and styles inside it."""
 
-import base64
-import hashlib
-import json
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -15,6 +11,7 @@ from numpy.typing import NDArray
 from ground.errors import InputError
 from ground.events import Event
 from ground.report import tables, thinning
+from ground.report.bundle import bundle, content_hash, embedded_json
 from ground.report.model import Comparison, Report
 from ground.report.output import replacing
 
@@ -40,9 +37,8 @@ def _render(report: Report) -> str:
     if report.label not in runs:
         runs[report.label] = Comparison(report.trace.error, report.summary)
     events = sorted(report.events, key=lambda event: event.start)[:MAX_EVENTS]
-    script = "\n".join(map(_asset, _SCRIPTS))
-    data = json.dumps(_data(report, runs, events), separators=(",", ":"), allow_nan=False)
-    return Template(_asset("report.html")).substitute(
+    script = bundle(__package__, *_SCRIPTS)
+    return Template(bundle(__package__, "report.html")).substitute(
         title=escape(report.title),
         ran_against=escape(report.ran_against),
         facts=_facts(report),
@@ -52,15 +48,11 @@ def _render(report: Report) -> str:
         ),
         events=tables.events(events, len(report.events)),
         counters=tables.counters(report.counters),
-        data=data.replace("<", "\\u003c"),  # so that no text can close the script element
-        style="\n".join(map(_asset, _STYLES)),
+        data=embedded_json(_data(report, runs, events)),
+        style=bundle(__package__, *_STYLES),
         script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script_hash=content_hash(script),
     )
-
-
-def _asset(name: str) -> str:
-    return (files("ground.report") / "assets" / name).read_text(encoding="utf-8")
 
 
 def _facts(report: Report) -> str:

@@ -10,6 +10,8 @@ import numpy as np
 from ground.events import Event
 from ground.report.model import Summary
 
+ANCHORED_CAVEAT = "anchored is told the formation's shape and its motion; the others infer them."
+
 # The headline metrics, in the order shown: name, label and unit.
 _METRICS = {
     "mean_error": ("Mean error", "m²"),
@@ -51,13 +53,16 @@ def comparison(summaries: Mapping[str, Summary], own: str) -> str:
         for label, summary in summaries.items()
     )
     table = _table(["Run", *(_METRICS[name][0] for name in names)], rows)
+    if "anchored" in summaries:
+        table += f'<p class="note">{ANCHORED_CAVEAT}</p>'
     return f'<section class="card" id="comparison"><h2>Comparison</h2>{table}</section>'
 
 
 def counters(counts: Mapping[str, int]) -> str:
     if not counts:
         return '<p class="note">None were reported.</p>'
-    rows = ([escape(name.replace("_", " ")), f"{count:,}"] for name, count in counts.items())
+    ordered = sorted(counts.items(), key=lambda item: item[1] == 0)
+    rows = ([escape(name.replace("_", " ")), f"{count:,}"] for name, count in ordered)
     return _table(["Counter", "Count"], rows)
 
 

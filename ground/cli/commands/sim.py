@@ -77,6 +77,7 @@ def command(
         if live:
             from ground.flight.interrupts import landing_on_signals
 
+            stack.callback(controls.close)
             stack.enter_context(landing_on_signals(controls))
         for kind in (kind for kind in kinds if kind != chosen):
             other = loaded.changed({"estimator.kind": kind})
@@ -131,6 +132,8 @@ def _agents_by_port(ports: list[str], lists: list[str], engine: str) -> dict[str
 
 
 def _show(results: dict[str, "Result"], chosen: str, as_json: bool) -> None:
+    from ground.report.tables import ANCHORED_CAVEAT
+
     own, compared = results[chosen], len(results) > 1
     metrics = {kind: result.metrics() | result.figures for kind, result in results.items()}
     if as_json:
@@ -144,7 +147,7 @@ def _show(results: dict[str, "Result"], chosen: str, as_json: bool) -> None:
             ([kind, *(f"{metrics[kind][name]:,}" for name in own.figures)] for kind in results),
         )
     if compared:
-        print("anchored is told the formation's shape and its motion; the others infer them.")
+        print(ANCHORED_CAVEAT)
     if own.flagged:
         print(f"Flagged for a wrong position: {', '.join(map(str, own.flagged))}")
     if own.engine == "serial":

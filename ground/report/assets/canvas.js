@@ -68,6 +68,10 @@ function drawText(context, text, x, y, { align = "left", colour = "muted", weigh
   context.fillText(text, x, y);
 }
 
+function byId(id) {
+  return document.getElementById(id);
+}
+
 /** An element whose string children are text, never markup. */
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);

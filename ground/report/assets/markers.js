@@ -9,8 +9,8 @@ const LINK_STYLES = [
   { label: "down", colour: "down", dash: [1.5, 3.5] },
   { label: "up", colour: "up", width: 1.4 },
   { label: "filled in from geometry", colour: "filled", width: 1.4, dash: [5, 3] },
-  { label: "lossy", colour: "lossy", width: 1.4, dash: [9, 3, 2, 3] },
-  { label: "cut", colour: "alarm", width: 2, dash: [2, 5] },
+  { label: "lossy", colour: "lossy", width: 1.1, dash: [9, 3, 2, 3], alpha: 0.6 },
+  { label: "cut", colour: "alarm", width: 2.6 },
 ];
 
 function drawAgent(context, x, y, radius, { leader, status = Status.PRESENT, label = "", faint }) {
@@ -58,11 +58,17 @@ function addArrowhead(path, [x0, y0, x1, y1]) {
   );
 }
 
+function addCross(path, x, y) {
+  return addLine(addLine(path, x - 5, y - 5, x + 5, y + 5), x - 5, y + 5, x + 5, y - 5);
+}
+
 /** Fills `container` with a key to the markers and to the given link states. */
 function sceneLegend(container, linkStates) {
   const marker = (radius, options) => (context) => drawAgent(context, 11, 11, radius, options);
-  const line = (style) => (context) =>
-    strokePath(context, addLine(new Path2D(), 0, 11, 22, 11), style);
+  const line = (state) => (context) => {
+    const path = addLine(new Path2D(), 0, 11, 22, 11);
+    strokePath(context, state === Link.CUT ? addCross(path, 11, 11) : path, LINK_STYLES[state]);
+  };
   const entries = [
     ["follower", marker(6, {})],
     ["leader", marker(6, { leader: true })],
@@ -72,7 +78,7 @@ function sceneLegend(container, linkStates) {
     ],
     ["departed", marker(6, { status: 0 })],
     ["flagged", marker(5, { status: Status.PRESENT | Status.FLAGGED })],
-    ...linkStates.map((state) => [LINK_STYLES[state].label, line(LINK_STYLES[state])]),
+    ...linkStates.map((state) => [LINK_STYLES[state].label, line(state)]),
   ];
   for (const [label, paint] of entries) {
     const canvas = element("canvas");

@@ -12,23 +12,6 @@ function unpack(base64, Type) {
   return new Type(bytes.buffer);
 }
 
-/** The camera that just holds some points, ignoring coordinates that are not finite. */
-function cameraAround(points, dimensions) {
-  const [centre, size] = [[], []];
-  for (let axis = 0; axis < dimensions; axis++) {
-    const values = points.map((point) => point[axis]).filter(Number.isFinite);
-    const low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
-    const high = values.reduce((a, b) => Math.max(a, b), low);
-    centre.push((low + high) / 2);
-    size.push(high - low);
-  }
-  return { centre, size };
-}
-
-function blend(from, to, share) {
-  return share ? from.map((value, i) => value + share * (to[i] - value)) : from;
-}
-
 class Replay {
   constructor({ frames, links, fence }) {
     this.agents = frames.agents;

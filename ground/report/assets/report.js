@@ -3,7 +3,6 @@
 
 const LINK_HOLD = 300; // ms; while playing, random loss would otherwise make the links strobe
 
-const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const replay = new Replay(data);
 const [startTime, endTime] = replay.span;

@@ -38,6 +38,7 @@ class SceneView {
     this.places = this.points.map((point, i) =>
       frame.status[i] & Status.PRESENT ? point : this.#projectAgent(frame.targets, i),
     );
+    this.order = this.#backToFront();
 
     if (!this.miniature) this.#drawGrid(context);
     this.#drawFence(context);
@@ -51,6 +52,9 @@ class SceneView {
 
   /** What is at a pixel: { agent: id }, { link: index into links }, or null. */
   pick(x, y) {
+    const covers = ([px, py]) => Math.hypot(x - px, y - py) <= this.radius;
+    const onTop = this.order?.findLast((i) => covers(this.points[i]));
+    if (onTop !== undefined) return { agent: onTop + 1 };
     let [best, nearest] = [null, PICK_DISTANCE];
     const consider = (found, distance) => {
       if (distance < nearest) [best, nearest] = [found, distance];
@@ -79,6 +83,15 @@ class SceneView {
   unproject(x, y) {
     const offsets = [x - this.surface.width / 2, this.surface.height / 2 - y];
     return this.axes.map((axis, i) => this.camera.centre[axis] + offsets[i] / this.scale);
+  }
+
+  /** The agents' indices: the departed, and then the others from far to near. */
+  #backToFront() {
+    const { positions, status, dimensions } = this.frame;
+    const [axis, sign] = this.axes[1] === 2 ? [1, -1] : [2, 1];
+    const nearness = (i) => (axis < dimensions ? sign * positions[i * dimensions + axis] : 0);
+    const present = (i) => status[i] & Status.PRESENT;
+    return [...status.keys()].sort((a, b) => present(a) - present(b) || nearness(a) - nearness(b));
   }
 
   /** Markers shrink with the room that each agent has on the screen. */
@@ -194,13 +207,17 @@ class SceneView {
       const segment = this.#segment(link);
       if (!segment) return;
       addLine(lines[state], ...segment);
-      if (!crowded && state !== Link.DOWN) addArrowhead(heads[state], segment);
+      const [x0, y0, x1, y1] = segment;
+      if (state === Link.CUT) addCross(lines[state], (x0 + x1) / 2, (y0 + y1) / 2);
+      else if (!crowded && state !== Link.DOWN) addArrowhead(heads[state], segment);
     });
     LINK_STYLES.forEach((style, state) => {
       // Dashes cannot be seen in a crowd, and thousands of them are slow to draw.
       const plain = { colour: style.colour, alpha: 0.3 };
       strokePath(context, lines[state], this.links.length > 2000 ? plain : style);
+      context.globalAlpha = style.alpha ?? 1;
       fillPath(context, heads[state], style.colour);
+      context.globalAlpha = 1;
     });
     const chosen = this.highlight?.link === undefined ? null : this.#segment(this.highlight.link);
     if (chosen)
@@ -231,8 +248,8 @@ class SceneView {
 
   #drawAgents(context) {
     let [outside, unknown] = [0, 0];
-    this.points.forEach((point, i) => {
-      const status = this.frame.status[i];
+    this.order.forEach((i) => {
+      const [point, status] = [this.points[i], this.frame.status[i]];
       const present = Boolean(status & Status.PRESENT);
       const [x, y] = this.#inView(point);
       if (Number.isNaN(x + y)) {
@@ -268,4 +285,21 @@ function distanceToSegment(x, y, [x0, y0, x1, y1]) {
   const [dx, dy] = [x1 - x0, y1 - y0];
   const share = clamp(((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy), 0, 1);
   return Math.hypot(x - x0 - share * dx, y - y0 - share * dy);
+}
+
+/** The camera that just holds some points, ignoring coordinates that are not finite. */
+function cameraAround(points, dimensions) {
+  const [centre, size] = [[], []];
+  for (let axis = 0; axis < dimensions; axis++) {
+    const values = points.map((point) => point[axis]).filter(Number.isFinite);
+    const low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0);
+    const high = values.reduce((a, b) => Math.max(a, b), low);
+    centre.push((low + high) / 2);
+    size.push(high - low);
+  }
+  return { centre, size };
+}
+
+function blend(from, to, share) {
+  return share ? from.map((value, i) => value + share * (to[i] - value)) : from;
 }

@@ -4,30 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 from ground.events import Event
 from ground.report import Comparison, write_report
 from sim_backend.trace import LinkState, Trace
+from tests.ground.browser import chromium
 from tests.ground.report.runs import made_up_report
-
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="module")
 def tab(tool):
-    executable = tool("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=QUIET)
-        yield browser.new_context(viewport={"width": 1280, "height": 900})
-        browser.close()
+    with chromium(tool) as context:
+        yield context
 
 
 @pytest.fixture
@@ -107,6 +95,19 @@ def test_the_page_shows_the_trace_and_picks_what_is_under_the_pointer(opened):
         page.click("#link-table th:nth-child(2) button")
         best_first = page.get_attribute("#link-table th:nth-child(2)", "aria-sort") == "descending"
         assert page.text_content("#link-table tbody tr").startswith("5 → 6100.0 %") == best_first
+
+
+def test_links_from_a_departed_agent_start_at_its_empty_place(opened):
+    report = made_up_report()
+    report.trace.positions[300:, 5] = 500
+    page = opened(report)
+    place, receiver = report.trace.targets[301, 5], report.trace.positions[301, 4]
+    picked = page.evaluate(
+        "([time, point]) => (show(time), above.pick(...above.project(point)))",
+        [report.trace.time[301], (0.7 * place + 0.3 * receiver).tolist()],
+    )
+    assert not report.trace.present[301, 5]
+    assert report.links[picked["link"]].tolist() == [6, 5]
 
 
 def test_hostile_text_stays_text(opened):

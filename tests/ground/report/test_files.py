@@ -7,9 +7,19 @@ import numpy as np
 import pytest
 
 from ground.errors import InputError
-from ground.report import thinning, write_positions, write_report
+from ground.report import tables, thinning, write_positions, write_report
 from sim_backend.trace import LinkState, Trace
 from tests.ground.report.runs import made_up_report
+
+
+def test_counters_that_counted_come_first():
+    table = tables.counters({"first": 0, "second": 3, "third": 0, "fourth": 9})
+    assert re.findall(r"<td>([a-z]+)", table) == ["second", "fourth", "first", "third"]
+
+
+def test_a_comparison_says_what_anchored_is_told():
+    assert "is told" in tables.comparison({"rkf": {}, "anchored": {}}, "rkf")
+    assert "is told" not in tables.comparison({"rkf": {}, "ga-rkf": {}}, "rkf")
 
 
 def test_the_same_report_gives_the_same_bytes(tmp_path):
