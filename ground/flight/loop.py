@@ -165,6 +165,7 @@ class Flight:
             self._guide(places)
             self._finish_tick(Stage.LANDING)
         self._journal.publish(Stage.OVER, self._tick, self._idle_rows(), self.pilots)
+        self._steering.finish()
 
     def _supervise(self) -> Ending | None:
         """Reads every drone's report, and says whether the flight must end."""

@@ -33,7 +33,8 @@ from sim_backend.simulation import COUNTER_NAMES
 
 POLL_PERIOD = 0.01  # s
 TAKE_BACK_TIME = 1.0  # s for which the station steers on after the last reason to
-COUNTS_ATTEMPTS, COUNTS_WAIT = 3, 0.5  # s each
+LAST_ATTEMPTS = 4
+LAST_WAIT = 0.4  # s for the answers to each
 PILOT_COUNTER_NAMES = (*COUNTER_NAMES, "failsafes", "clock_jumps")
 
 _GUIDED = (Activity.JOINING, Activity.LEAVING, Activity.SINKING)
@@ -192,16 +193,24 @@ class OnboardSteering(Steering):
                 drone.remote.want(wanted)
             drone.remote.transmit()
 
-    def counters(self) -> dict[str, int]:
-        """Asks the drones, and so takes time. `counts_missing` is how many did not answer."""
+    def finish(self) -> None:
+        """Stops the apps, which would otherwise take over a flight that followed at once, and asks
+        for their counters."""
         remotes = [drone.remote for drone in self._drones.values()]
-        for _ in range(COUNTS_ATTEMPTS):
-            if waiting := [remote for remote in remotes if remote.reported_counts is None]:
+        for drone in self._drones.values():
+            if drone.pilot.activity is Activity.GROUNDED:
+                drone.remote.command(Action.STOP)
+        for _ in range(LAST_ATTEMPTS):
+            if waiting := [r for r in remotes if r.reported_counts is None or r.asked is not None]:
                 for remote in waiting:
+                    remote.transmit()
                     remote.request_counts()
-                self._fleet.sleep(COUNTS_WAIT)
+                self._fleet.sleep(LAST_WAIT)
                 for remote in waiting:
                     remote.receive()
+
+    def counters(self) -> dict[str, int]:
+        remotes = [drone.remote for drone in self._drones.values()]
         totals = Counter(dict.fromkeys(PILOT_COUNTER_NAMES, 0))
         totals["clamped_values"] = self._uplink.clamped_values
         for remote in remotes:

@@ -72,7 +72,12 @@ class Remote:
         unasked = (
             self.mode is not _mode_after(action) if self.asked is None else self.asked != action
         )
-        if unasked and not self.failure:
+        if unasked:
+            self.command(action)
+
+    def command(self, action: Action) -> None:
+        """It replaces one that is still unanswered."""
+        if not self.failure:
             self._modes.append(_Pending(messages.FlightCommand(self._next_sequence(), action)))
 
     def reset(self) -> None:

@@ -121,9 +121,8 @@ def fly_fleet(
             except BaseException as error:  # raised again once the files are written
                 failure = error
             truth = witness.truth() if witness else None  # closing the fleet restarts the drones
-            agents_counters = steering.counters()
         rows = scored_rows(journal, flight.pilots, mission.dimension, witness)
-        counters = {**agents_counters, **flight_counters(flight, fleet)}
+        counters = {**steering.counters(), **flight_counters(flight, fleet)}
         flown = controls.scenario()
         result = debrief(flown, mission, flight, journal, rows, counters, against, truth)
         if isinstance(steering, OnboardSteering):

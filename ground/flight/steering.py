@@ -47,6 +47,10 @@ class Steering(ABC):
         """At the end of every tick of every stage. `now` is the fleet's time of that tick."""
         return
 
+    def finish(self) -> None:
+        """After the landing, while the links are open."""
+        return
+
     @abstractmethod
     def apply_link_faults(self, schedule: FaultSchedule, tick: int) -> None: ...
 
@@ -60,8 +64,7 @@ class Steering(ABC):
         """Flies one drone that is in formation for this tick."""
 
     @abstractmethod
-    def counters(self) -> dict[str, int]:
-        """After the landing, while the links are open."""
+    def counters(self) -> dict[str, int]: ...
 
 
 class StationSteering(Network, Steering):

@@ -12,6 +12,7 @@ from ground.recording import open_recording, replay_recording
 from protocol import decode, messages
 from sim_backend.engines import firmware_app
 from sim_backend.virtual import (
+    DrainBattery,
     FreezeEstimate,
     JumpEstimate,
     Reboot,
@@ -110,6 +111,30 @@ def test_a_second_flight_does_not_inherit_the_first_ones_rules():
     assert first.fly().counters["injected_drops"] > 20
     result = second.fly()
     assert (result.ok, result.counters["injected_drops"]) == (True, 0)
+
+
+def test_the_apps_leave_alone_a_flight_that_the_station_steers_straight_afterwards():
+    first, second = Rig(LOW | {"duration": 1.5}, onboard=True), Rig(LOW | {"duration": 1.5})
+    second.swarm = first.swarm
+    assert first.fly().ok
+    sent = [drone.counts["peer_sent"] for drone in first.swarm.truth().drones.values()]
+    assert second.fly().ok
+    assert [drone.counts["peer_sent"] for drone in first.swarm.truth().drones.values()] == sent
+
+
+def test_the_drones_follow_leaders_that_the_operator_steers():
+    rig = Rig(LOW, onboard=True)
+    result = rig.at(1.0, rig.controls.steer, [0, 0.3], 0.0, 1.0, 3.0).fly()
+    assert result.trace.positions[-1, 0, 1] == pytest.approx(0.1 + 0.3, abs=0.02)
+
+
+def test_the_app_of_a_drone_that_has_crashed_is_stopped():
+    rig = Rig({"duration": 3.5}, onboard=True).inject(0.5, 2, DrainBattery(0.0))
+    rig.at(3.0, lambda: stops.extend(commands))
+    commands, stops = [], []
+    lose(rig, lambda drone, m: commands.append((drone, getattr(m, "action", None))))
+    assert "drone 2 (cf2) has crashed in flight" in rig.fly().incidents
+    assert {drone for drone, action in stops if action == messages.Action.STOP} == {2}
 
 
 @pytest.mark.parametrize(
