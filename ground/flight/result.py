@@ -56,14 +56,14 @@ class FlightResult:
 
     def metrics(self) -> dict[str, Any]:
         names = ("mean_error", "final_error", "min_separation", "delivered_fraction")
+        sampled = f"sampled on board, one tick in {self.link_sampling}; virtual leaders hear nobody"
         return {
             **{name: getattr(self.score, name, math.nan) for name in names},
             "diverged": self.ending is Ending.DIVERGED or bool(self.score and self.score.diverged),
             "landed": self.landed,
             "ending": self.ending.value,
             "positions_from": self.positions_from,
-            "onboard": self.onboard,
-            "link_sampling": self.link_sampling,
+            **({"link_statistics": sampled} if self.onboard else {}),
         }
 
     def summary(self) -> dict[str, Any]:
@@ -76,6 +76,8 @@ class FlightResult:
             "availability": spec.links.availability,
             "seed": spec.seed,
             "drones": len(self.assignment),
+            "onboard": self.onboard,
+            "link_sampling": self.link_sampling,
             **self.metrics(),
             **{name: getattr(self, name) for name in (*names.split(), "lateness", "counters")},
             "events": [vars(event) for event in self.events],

@@ -1,5 +1,6 @@
 """Drones that run the compiled C and steer themselves, on the simulated fleet."""
 
+import struct
 import sys
 
 import numpy as np
@@ -58,7 +59,7 @@ def test_seven_drones_steer_themselves_through_loss_and_a_departure(tmp_path):
     assert len(rig.sent[1]) < sum(not shot.row["present"][0] for shot in rig.snapshots)
 
     assert result.summary()["link_sampling"] == 4
-    assert "link sampling" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "one tick in 4" in (tmp_path / "report.html").read_text(encoding="utf-8")
     with pytest.raises(InputError, match="no inputs"):
         replay_recording(open_recording(tmp_path / "flight.mcap"))
 
@@ -113,13 +114,12 @@ def test_a_second_flight_does_not_inherit_the_first_ones_rules():
     assert (result.ok, result.counters["injected_drops"]) == (True, 0)
 
 
-def test_the_apps_leave_alone_a_flight_that_the_station_steers_straight_afterwards():
-    first, second = Rig(LOW | {"duration": 1.5}, onboard=True), Rig(LOW | {"duration": 1.5})
-    second.swarm = first.swarm
-    assert first.fly().ok
-    sent = [drone.counts["peer_sent"] for drone in first.swarm.truth().drones.values()]
-    assert second.fly().ok
-    assert [drone.counts["peer_sent"] for drone in first.swarm.truth().drones.values()] == sent
+def test_the_apps_leave_alone_a_flight_that_follows_at_once():
+    rig = Rig(LOW | {"duration": 1.5}, onboard=True)
+    assert rig.fly().ok
+    rig.swarm.send(1, struct.pack("<BBBff?f", 0x8C, 7, 0, 0.5, 0.0, True, 1.0))  # take off
+    rig.swarm.advance(6.0)
+    assert rig.swarm.truth().drones[1].position[2] == pytest.approx(0.5, abs=0.02)
 
 
 def test_the_drones_follow_leaders_that_the_operator_steers():
