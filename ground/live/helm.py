@@ -17,7 +17,7 @@ from ground.scenario.validation import validate
 
 SHORTEST_MOVE = 1.0  # s
 MOVE_SPEED_SHARE = 0.4  # of the allowed speed, leaving the rest to the plan and to other moves
-MOVE_ACCELERATION = 0.8  # m/s²
+MOVE_ACCELERATION = 0.5  # m/s²; followers that must infer a move lag behind a brisk one
 SLOWDOWNS = (1, 2, 4)  # tried in turn while a move is too fast
 SAMPLE_STEP = 0.05  # s, unless a tick is longer
 MAX_SAMPLES = 20_000  # which covers the longest flight at that step

@@ -47,7 +47,8 @@ def watching(controls: Controls, formation: Formation) -> Iterator[None]:
                 last_round = finished.wait(REFRESH_PERIOD)
                 if snapshot := controls.snapshot:
                     for event in snapshot.events[shown:]:
-                        console.print(f"{event.start:6.1f} s  {event.text}", soft_wrap=True)
+                        text = "refused: " * (event.kind == "refused") + event.text
+                        console.print(f"{event.start:6.1f} s  {text}", soft_wrap=True)
                     shown = len(snapshot.events)
                     if console.is_terminal:
                         live.update(drone_table(snapshot, formation), refresh=True)

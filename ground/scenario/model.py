@@ -1,5 +1,6 @@
 """A scenario that has been read and checked."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
@@ -68,10 +69,16 @@ class Scenario:
 
     def toml(self) -> str:
         """`keys`, as the text of a scenario file."""
-        return tomli_w.dumps(self.keys())
+        return toml_text(self.keys())
 
 
 ScenarioSource = Scenario | Path | str | Mapping[str, Any]
+
+
+def toml_text(keys: Mapping[str, Any]) -> str:
+    """With each list of numbers on one line."""
+    spread = re.compile(r"\[\n([-+.,\de\s]+),\n *\]")
+    return spread.sub(lambda found: f"[{' '.join(found[1].split())}]", tomli_w.dumps(keys))
 
 
 def bundled_names() -> list[str]:

@@ -55,12 +55,12 @@ class DroneTable {
   /** Its words, and whether they are bad news. */
   #state(swarm, index) {
     const [drone, status] = [swarm.drones[index + 1], swarm.status[index]];
+    if (swarm.stage === "waiting") return ["waiting", false];
     if (drone && drone.radio !== "alive") return [`radio ${drone.radio}`, true];
     if (status & Status.FLAGGED) return ["flagged", true];
     if (drone) return [drone.activity, ["sinking", "given up"].includes(drone.activity)];
     if (!(status & Status.PRESENT)) return ["departed", false];
-    if (this.layout.virtual[index]) return ["virtual", false];
-    return [swarm.agentsRun ? "formation" : "waiting", false];
+    return [this.layout.virtual[index] ? "virtual" : "formation", false];
   }
 }
 
@@ -76,7 +76,7 @@ class Timeline {
     const plot = (id) =>
       new TimePlot(byId(id), {
         series: ["mean", "largest"].map((label) => ({ label, time: [], values: [] })),
-        span: [0, Math.min(layout.duration, PLOT_SECONDS)],
+        span: [0, Math.min(layout.duration, PLOT_SECONDS / 4)],
         events: this.events,
         legend: byId(`${id}-legend`),
       });

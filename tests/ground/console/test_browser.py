@@ -145,6 +145,7 @@ def test_virtual_drones_are_cut_steered_and_landed(page, tmp_path, capsys):
         cut_by_clicking(page)
         with page.expect_download() as download:
             page.click("#save")
+        page.wait_for_function("() => run.swarm.positions[1] > layout.targets[1] + 0.17")
         page.click("#land")
         summary, trace = finish(page, process, tmp_path)
     assert (summary["ending"], summary["landed"]) == ("landed on request", 3)
@@ -166,6 +167,7 @@ def test_silence_and_a_lost_connection_show_and_text_stays_text(page):
         page.set_viewport_size({"width": 380, "height": 700})
         page.goto(console.url)
         expect(health).to_have_text("Waiting")
+        expect(page.locator("#drone-rows tr").first).to_contain_text("waiting")
         events = (Event(1.0, None, text, text),)
         controls.snapshot = Snapshot(Stage.FORMATION, 1.0, row, drones, events)
         expect(health).to_have_text("Stale")
