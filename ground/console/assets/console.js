@@ -137,7 +137,7 @@ function health() {
     return ["lost", "No connection", `This picture is old, and no button works. ${advice}`];
   }
   if (run.freshAt === null)
-    return ["waiting", "Waiting", "The run is getting ready. See the terminal for what it waits for."];
+    return ["waiting", "Waiting", "The run is getting ready. The terminal says more."];
   if (age > STALE_AFTER + layout.dt)
     return ["stale", "Stale", `No news from the run for ${age.toFixed(0)} s: this picture is old.`];
   return ["live", "Live", ""];
