@@ -21,7 +21,9 @@ SAMPLES = {12: 200, 30: 30, 100: 12, MAX_EXAMINED_AGENTS: 4}
 NAMED = 16  # losses in one message
 
 
-def check_scenario(scenario: Scenario, uris: Sequence[str] | None = None) -> Checks:
+def check_scenario(
+    scenario: Scenario, uris: Sequence[str] | None = None, *, onboard: bool = False
+) -> Checks:
     """`uris` are those of a roster's drones, for the radio budget."""
     loop = LinearLoop(scenario)
     checks = [_rigidity(scenario), stability := _stability(scenario, loop)]
@@ -33,7 +35,7 @@ def check_scenario(scenario: Scenario, uris: Sequence[str] | None = None) -> Che
         check, verdicts = _single_losses(name, losses(scenario), scenario, loop, stability)
         checks.append(check)
         examined.append(verdicts)
-    return Checks(checks + _flight(scenario, uris), *examined)
+    return Checks(checks + _flight(scenario, uris, onboard), *examined)
 
 
 def _rigidity(scenario: Scenario) -> Check:
@@ -129,14 +131,14 @@ def _list(verdicts: list[Verdict]) -> str:
     return ", ".join(str(each.loss) for each in verdicts[:NAMED]) + more
 
 
-def _flight(scenario: Scenario, uris: Sequence[str] | None) -> list[Check]:
+def _flight(scenario: Scenario, uris: Sequence[str] | None, onboard: bool) -> list[Check]:
     """Ideal agents with no fence, at a rate that no radio carries, are meant for simulation.
     They fail only if their targets collide."""
     spec = scenario.spec
     is_ideal = spec.vehicle.model == "integrator" and spec.safety.fence is None
-    simulated = uris is None and is_ideal and spec.dt < SIMULATION_TICK
+    simulated = uris is None and not onboard and is_ideal and spec.dt < SIMULATION_TICK
     checks = []
-    for finding in check_plan(scenario, uris):
+    for finding in check_plan(scenario, uris, onboard=onboard):
         status, message = Status.PASSED if finding.ok else Status.FAILED, finding.message
         if simulated and not finding.ok and finding.name != "clearance":
             status, message = Status.WARNING, f"If Crazyflies flew it: {message}"

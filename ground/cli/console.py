@@ -65,7 +65,7 @@ def _save(scenario: "Scenario", path: Path) -> None:
 
     try:
         with replacing(path) as file:
-            file.write(scenario.toml())
+            file.write(scenario.to_toml())
     except InputError as error:  # a full disk must not hide how the run went
         terminal.say_notes([str(error)])
     else:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ground.cli.options import parse_value
 from ground.errors import InputError
-from ground.sweep.grid import MAX_POINTS
+from ground.sweeps.grid import MAX_POINTS
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*"
 

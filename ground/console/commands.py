@@ -37,7 +37,7 @@ class Save(Command):
     def carry_out(self, controls: Controls) -> dict[str, Any]:
         if not controls.began:
             raise InputError("nothing has happened yet")
-        return {"scenario": controls.scenario().toml()}
+        return {"scenario": controls.scenario().to_toml()}
 
 
 class _Change(Command):

@@ -91,7 +91,7 @@ class Console:
 
     async def _take_leave(self) -> None:
         self._view.refresh()
-        scenario = self._controls.scenario().toml() if self._controls.began else None
+        scenario = self._controls.scenario().to_toml() if self._controls.began else None
         farewells = asyncio.gather(*(client.take_leave(scenario) for client in self._clients))
         with suppress(TimeoutError):
             await asyncio.wait_for(farewells, FAREWELL_DEADLINE)

@@ -1,7 +1,6 @@
 """The files that `garkf design --out` writes."""
 
 import os
-import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
@@ -9,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from ground.design.draft import Draft
 from ground.errors import InputError
 from ground.formation import Formation, draw_formation
 from ground.scenario import load_scenario
+from ground.scenario.model import toml_text
 
 OUTPUT_FILES = STRESS, SCENARIO, PICTURE = ("stress.csv", "scenario.toml", "formation.png")
 _FILE_KEYS = (("maneuver", "table"), ("maneuver", "trajectory"), ("vehicle", "start"))
@@ -38,7 +37,7 @@ def write_design(folder: Path, draft: Draft, formation: Formation) -> list[str]:
     if flying := draft.formation.flying_leaders:
         section += f"flying_leaders = {flying}\n"
     last = {name: keys for name, keys in sections.items() if keys}
-    parts = (tomli_w.dumps(keys), section, _compact(tomli_w.dumps(last)))
+    parts = (toml_text(keys), section, toml_text(last))
     (folder / SCENARIO).write_text("\n".join(filter(None, parts)), encoding="utf-8")
     try:
         load_scenario(folder / SCENARIO)
@@ -57,11 +56,6 @@ def _seen_from(folder: Path, draft: Draft) -> dict[str, Any]:
                 path = Path(os.path.relpath(path, folder.resolve()))
             keys[section][key] = path.as_posix()
     return keys
-
-
-def _compact(toml: str) -> str:
-    """Puts each list of numbers on one line."""
-    return re.sub(r"\[\n([-+.,\de\s]+),\n *\]", lambda m: f"[{' '.join(m[1].split())}]", toml)
 
 
 def _rows(rows: Iterable[Sequence[float]]) -> str:

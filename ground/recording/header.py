@@ -56,7 +56,7 @@ def write_header(
         "name": _exact_json(scenario.name),
         "ran_against": _exact_json(ran_against),
         "seed": str(seed),
-        "scenario": _exact_json(scenario.keys()),
+        "scenario": _exact_json(scenario.to_dict()),
         "mission": _exact_json(described),
         "agents": _exact_json([_by_name(config) for config in mission.configs]),
     }

@@ -58,18 +58,18 @@ class Scenario:
         if not overrides:
             return self
         with blaming(self.file):
-            return _build(_override(self.spec.keys(), overrides), self.name, self.file, self)
+            return _build(_override(self.spec.to_dict(), overrides), self.name, self.file, self)
 
-    def keys(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """Keys that give this very scenario with no other file, designed graph and stress too."""
-        keys = self.spec.keys()
+        keys = self.spec.to_dict()
         keys["formation"]["edges"] = [list(edge) for edge in self.formation.edges]
         keys["formation"]["stress"] = self.formation.stress.tolist()
         return {"format": FORMAT, **keys}
 
-    def toml(self) -> str:
-        """`keys`, as the text of a scenario file."""
-        return toml_text(self.keys())
+    def to_toml(self) -> str:
+        """The same, as the text of a scenario file."""
+        return toml_text(self.to_dict())
 
 
 ScenarioSource = Scenario | Path | str | Mapping[str, Any]

@@ -172,6 +172,6 @@ class Spec(Section):
     def settle_time(self) -> float:
         return self.duration / 4 if self.settle is None else self.settle
 
-    def keys(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """As a TOML file would hold them: only what was set."""
         return self.model_dump(exclude_unset=True, exclude_none=True)

@@ -53,7 +53,7 @@ def _import_unicorn() -> Any:
     try:
         import unicorn
     except ImportError:
-        raise ToolError("Unicorn is not installed", 'run pip install "garkf[hil]"') from None
+        raise ToolError("Unicorn is not installed", "install garkf's extra [hil]") from None
     return unicorn
 
 

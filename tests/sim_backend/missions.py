@@ -20,7 +20,7 @@ EVERY_FAULT = [
 
 @cache
 def _formation(name):
-    return load_scenario(name).keys()["formation"]
+    return load_scenario(name).to_dict()["formation"]
 
 
 def scenario(name="hexagon", **keys):

@@ -16,6 +16,7 @@ def command(
     roster: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The drones, for the radio budget.")
     ] = None,
+    onboard: Annotated[bool, typer.Option("--onboard", help="As for fly --onboard.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on a warning too.")] = False,
     as_json: options.Json = False,
 ) -> None:
@@ -35,7 +36,7 @@ def command(
         uris = [drone.uri for drone in listed.drones]
     terminal.announce_compilation()
 
-    result, kind = check_scenario(loaded, uris), loaded.spec.estimator.kind
+    result, kind = check_scenario(loaded, uris, onboard=onboard), loaded.spec.estimator.kind
     passed = result.passed(strict=strict)
     if as_json:
         heading = {"scenario": loaded.name, "estimator": kind, "ok": passed, "notes": loaded.notes}

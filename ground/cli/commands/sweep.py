@@ -34,8 +34,8 @@ def command(
     from ground.cli.vary import parse_axes
     from ground.scenario import load_scenario
     from ground.simulation.run import with_shortcuts
-    from ground.sweep import sweep
-    from ground.sweep.grid import label
+    from ground.sweeps import sweep
+    from ground.sweeps.grid import label
 
     axes = parse_axes(vary or [])
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)

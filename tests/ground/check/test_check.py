@@ -121,3 +121,11 @@ def test_a_roster_makes_the_flight_checks_binding(capsys, tmp_path, few):
 def test_colliding_targets_fail_even_in_simulation(capsys, few):
     status, result = run_json(capsys, "check", "hexagon", "--set", "maneuver.keyframe.2.scale=0.05")
     assert (status, by_name(result)["clearance"]["status"]) == (1, "fail")
+
+
+def test_onboard_is_checked_on_request(run_garkf):
+    delayed = ("check", "room", "--set", "links.delay=0.05")
+    assert run_garkf(*delayed)[0] == 0
+    status, out, _ = run_garkf(*delayed, "--onboard")
+    assert status == 1
+    assert "links.delay" in out

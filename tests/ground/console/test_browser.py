@@ -50,7 +50,7 @@ def page(tab):
 def garkf(page, folder, *arguments):
     """Runs the command on perfect links, and opens the address that it prints."""
     changes = {"duration": 120.0, "links.availability": 1.0, "maneuver": {}, "flight.altitude": 0.4}
-    (folder / "small.toml").write_text(load_scenario(SMALL, changes).toml())
+    (folder / "small.toml").write_text(load_scenario(SMALL, changes).to_toml())
     command = [sys.executable, "-c", "from ground.cli import main; main()", *arguments]
     command += [folder / "small.toml", "--console", "--json", "--out", folder / "out"]
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}

@@ -63,7 +63,7 @@ def test_the_saved_file_repeats_a_steered_run_bit_for_bit(source, shift):
     run.steer(rotate=-10)
     run.advance(30)
     run.controls.land()
-    saved = load_scenario(tomllib.loads(run.controls.scenario().toml()))
+    saved = load_scenario(tomllib.loads(run.controls.scenario().to_toml()))
     again, rows = simulate(saved), np.array(run.rows)
     assert np.array_equal(again.trace.positions, rows["position"][..., : len(shift)])
     assert np.array_equal(again.trace.commands, rows["command"][..., : len(shift)])

@@ -44,7 +44,7 @@ def test_a_stress_rounded_to_four_decimals_is_projected_with_a_note():
 @pytest.mark.parametrize("name", bundled_names())
 def test_its_own_keys_give_the_very_same_run(tmp_path, name):
     original = load_scenario(name, {"duration": 2, "settle": 0})
-    (tmp_path / "copy.toml").write_text(tomli_w.dumps(original.keys()))
+    (tmp_path / "copy.toml").write_text(tomli_w.dumps(original.to_dict()))
     again = load_scenario(tmp_path / "copy.toml")
     assert_allclose(again.formation.stress, original.formation.stress, atol=1e-14)
     assert again.notes == original.notes
@@ -63,19 +63,19 @@ def test_a_mapping_may_hold_numpy_values_and_is_left_as_it_was():
 
 def test_changed_sets_keys_by_name_and_leaves_the_original():
     original = scenario(fault=EVERY_FAULT)
-    before = copy.deepcopy(original.keys())
+    before = copy.deepcopy(original.to_dict())
     changed = original.changed({"fault.2.availability": 0.9, "fault[1].end": 2, "links.burst": 3})
     assert (changed.spec.fault[1].availability, changed.spec.fault[0].end) == (0.9, 2)
     assert changed.spec.links.burst == 3
     assert changed.formation is original.formation
-    assert original.keys() == before
+    assert original.to_dict() == before
     assert original.changed({"formation.leaders": [1, 8, 9]}).formation.leaders == (1, 8, 9)
 
 
 def test_a_file_comes_before_a_bundled_scenario_of_its_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "cube").mkdir()
-    (tmp_path / "room").write_text(tomli_w.dumps(scenario().keys()))
+    (tmp_path / "room").write_text(tomli_w.dumps(scenario().to_dict()))
     assert [load_scenario(name).formation.size for name in ("cube", "room")] == [12, 10]
 
 

@@ -86,7 +86,7 @@ def test_code_that_never_returns_is_stopped(monkeypatch):
     [
         ("c", "PATH", "no C compiler was found"),
         ("cortex-m4", "PATH", "arm-none-eabi-gcc is not on PATH"),
-        ("cortex-m4", "unicorn", r"Unicorn is not installed.*garkf\[hil\]"),
+        ("cortex-m4", "unicorn", r"Unicorn is not installed.*extra \[hil\]"),
     ],
 )
 def test_a_missing_tool_is_one_clear_message(monkeypatch, tmp_path, engine, missing, complaint):

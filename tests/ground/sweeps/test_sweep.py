@@ -11,7 +11,7 @@ import pytest
 from ground.cli.vary import parse_axes
 from ground.errors import InputError
 from ground.simulation import simulate
-from ground.sweep import pools, sweep
+from ground.sweeps import pools, sweep
 from ground.tidy import write_table
 from tests.ground.commands import run_json
 

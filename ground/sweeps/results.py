@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ground.plotting import COLOURS, draw_band, drawing
-from ground.sweep.grid import Point, describe, label
-from ground.sweep.journal import Figures
+from ground.sweeps.grid import Point, describe, label
+from ground.sweeps.journal import Figures
 from ground.tidy import write_table
 
 RESULT_FILES = RUNS, SUMMARY, *PLOTS = ("runs.csv", "summary.csv", "sweep.png", "sweep.pdf")

@@ -6,7 +6,7 @@ from functools import lru_cache
 from threading import Event
 
 from ground.scenario import build_mission, load_scenario
-from ground.sweep.journal import Figures
+from ground.sweeps.journal import Figures
 from sim_backend.batch import BatchSimulation
 from sim_backend.mission import Mission
 from sim_backend.score import Scorer

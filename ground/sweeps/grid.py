@@ -32,7 +32,7 @@ class Grid:
 
     def portable(self, point: int) -> str:
         """A point's whole scenario as JSON, so that whoever runs it needs no file."""
-        return json.dumps(self.scenario.changed(self.points[point]).keys())
+        return json.dumps(self.scenario.changed(self.points[point]).to_dict())
 
 
 def build_grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], runs: int) -> Grid:
@@ -56,7 +56,7 @@ def build_grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], runs: int)
                 f"{error.problem.rstrip('.')} (at {describe(point)})" if point else error.problem
             )
             raise
-        digest.update(json.dumps([point, changed.spec.keys()], sort_keys=True).encode())
+        digest.update(json.dumps([point, changed.spec.to_dict()], sort_keys=True).encode())
     first = scenario.spec.seed
     return Grid(scenario, points, range(first, first + runs), digest.hexdigest())
 

@@ -10,8 +10,8 @@ from typing import Any, Protocol
 
 from ground.errors import InputError
 from ground.simulation.run import usable_cores
-from ground.sweep.journal import Figures
-from ground.sweep.worker import run_seed
+from ground.sweeps.journal import Figures
+from ground.sweeps.worker import run_seed
 
 CONNECT_TIMEOUT = 10.0  # s
 WORKER_TIMEOUT = 60.0  # s for which a cluster may have no worker
@@ -96,7 +96,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
         from distributed.comm.addressing import get_address_host_port
     except ImportError:
-        fix = "install garkf[cluster]"
+        fix = "install garkf's extra [cluster]"
         raise InputError("Dask is not installed", key="scheduler", fix=fix) from None
     try:
         get_address_host_port(address)  # a client that fails on this hangs as the program exits

@@ -10,10 +10,10 @@ from typing import Any
 
 from ground.scenario import ScenarioSource, load_scenario
 from ground.simulation.outputs import prepare_folder
-from ground.sweep.grid import Grid, build_grid
-from ground.sweep.journal import Figures, Journal, Task, open_journal
-from ground.sweep.pools import Pool, open_pool
-from ground.sweep.results import RESULT_FILES, SweepResult, write_results
+from ground.sweeps.grid import Grid, build_grid
+from ground.sweeps.journal import Figures, Journal, Task, open_journal
+from ground.sweeps.pools import Pool, open_pool
+from ground.sweeps.results import RESULT_FILES, SweepResult, write_results
 
 JOURNAL = "journal.sqlite"
 POLL = 0.25  # s
