@@ -63,11 +63,11 @@ def cores(scenario: Scenario) -> None:
 
     available = os.sched_getaffinity(0)
     seconds = []
-    for count in (1, 2):
+    for count in (1, 2) * 5:
         os.sched_setaffinity(0, sorted(available)[:count])
-        seconds.append(best_of(3, many_runs))
+        seconds.append(best_of(1, many_runs))
     os.sched_setaffinity(0, available)
-    one, two = seconds
+    one, two = min(seconds[::2]), min(seconds[1::2])
     print(f"100 runs: {one:.2f} s on one core, {two:.2f} s on two, × {one / two:.2f}")
 
 

@@ -4,6 +4,7 @@ The lockstep simulation feeds it simulated readings, and a flight on stock firmw
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -36,6 +37,11 @@ class NodeError(RuntimeError):
 
 def _no_sensor(_receiver: int, _sender: int) -> tuple[float, ...]:
     return (0.0, 0.0, 0.0)
+
+
+@lru_cache(maxsize=256)  # without a relative sensor, it is the same for every receiver
+def _arrival_frame(beacon: bytes, displacement: tuple[float, ...]) -> bytes:
+    return encode(messages.Arrival(beacon, displacement))
 
 
 class Network:
@@ -79,7 +85,7 @@ class Network:
                 age = 1 + self._delays[index][sender - 1]
                 if beacon := self._air.get(tick - age, {}).get(sender):
                     displacement = measure(index, sender - 1)
-                    frames.append(encode(messages.Arrival(beacon, displacement)))
+                    frames.append(_arrival_frame(beacon, displacement))
                     if not is_dropped(self._plans[index], sender, u32(tick)):
                         arrivals.append((tick, index + 1, sender, age, displacement))
             self._collect(index, tick, self._nodes[index].exchange([*frames, _ACT]), rows[index])

@@ -1,14 +1,14 @@
 """An agent behind the protocol: frames in, frames out."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
 
 from onboard import compiled
-from onboard.agent import new_record
 from onboard.records import Beacon, Config, Reference, State
-from onboard.subset import u32
+from onboard.subset import dtype_of, u32
 from protocol import drops, messages, quantisation
 from protocol.chunks import Assembler
 from protocol.codec import decode, encode
@@ -17,6 +17,8 @@ from protocol.messages import VERSION, Action, Configuration, Message, Result
 from sim_backend import log
 from sim_backend.compiled import cached
 
+# Every receiver of a broadcast gets the same bytes, and messages are immutable.
+_decode = lru_cache(maxsize=512)(decode)
 is_dropped = cached(drops.is_dropped)
 _pack_beacon = cached(quantisation.pack_beacon)
 _unpack_beacon = cached(quantisation.unpack_beacon)
@@ -35,6 +37,11 @@ class Node(Protocol):
         """Hands over frames in order, and returns all the frames that they cause."""
 
     def close(self) -> None: ...
+
+
+def _zeroed(declared: type) -> Any:
+    """Without attribute access, which slows every call into a kernel."""
+    return np.zeros(1, dtype_of(declared))[0]
 
 
 def configuration_message(config: Any, scales: Any, plan: Any, sequence: int) -> Configuration:
@@ -69,7 +76,7 @@ class PythonNode:
         replies = []
         for frame in frames:
             try:
-                replies += self._handle(decode(frame))
+                replies += self._handle(_decode(frame))
             except ProtocolError:
                 self._bad_frames += 1
         return [encode(reply) for reply in replies]
@@ -78,8 +85,8 @@ class PythonNode:
         """Holds nothing."""
 
     def _clear(self) -> None:
-        self._config, self.state = new_record(Config), new_record(State)
-        self._incoming, self._outgoing = new_record(Beacon), new_record(Beacon)
+        self._config, self.state = _zeroed(Config), _zeroed(State)
+        self._incoming, self._outgoing = _zeroed(Beacon), _zeroed(Beacon)
         self._scales = np.zeros(1, quantisation.SCALES)[0]
         self._plan = np.zeros(1, drops.PLAN)[0]
         self._row = np.zeros(1, log.ROW)[0]
@@ -112,7 +119,7 @@ class PythonNode:
                 return [messages.Acknowledgement(message.sequence, self._obey(message))]
             case messages.CountsRequest():
                 wire = (self._scales["clamped_values"], self._injected_drops, self._bad_frames)
-                return [messages.Counts((*self.state.counters.tolist(), *map(int, wire)))]
+                return [messages.Counts((*self.state["counters"].tolist(), *map(int, wire)))]
             case _:
                 raise ProtocolError(f"{type(message).__name__} is not for an agent")
         return []
@@ -166,7 +173,7 @@ class PythonNode:
 
     def _lead(self, message: messages.Lead) -> None:
         if self._stepping and self._config["leader"]:
-            reference = new_record(Reference)
+            reference = _zeroed(Reference)
             for name in message.FIELDS:
                 reference[name].flat = getattr(message, name)
             compiled.lead(self._config, self.state, reference)
@@ -174,7 +181,7 @@ class PythonNode:
     def _hear(self, message: messages.Arrival) -> None:
         if not self._stepping:
             return
-        beacon = decode(message.frame)
+        beacon = _decode(message.frame)
         if not isinstance(beacon, messages.Beacon):
             raise ProtocolError("a peer frame must be a beacon")
         if is_dropped(self._plan, beacon.sender, u32(self._tick)):

@@ -1,5 +1,7 @@
 """The `garkf` command. Exit status: 0 done, 1 a check or a flight failed, 2 bad input."""
 
+import atexit
+import gc
 import pkgutil
 import sys
 from importlib import import_module
@@ -45,7 +47,11 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Numba's imports make a heap that is slow to collect, on the way in and on the way out.
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     as_json = "--json" in arguments
     try:
         build_app()(arguments, prog_name="garkf")
