@@ -1,12 +1,19 @@
 """Flies bundled scenarios in real time through cflib, twice in a row on each virtual swarm.
 
-Run `OMP_NUM_THREADS=1 python -m benchmarks.flight` on a quiet machine; it takes five minutes. It
+Run `OMP_NUM_THREADS=1 python -m benchmarks.flight` on a quiet machine; it takes seven minutes. It
 prints the tables of docs/first-flight.md and docs/onboard-flight.md, or with `station` or `onboard`
-only that one. The baseline for lateness is a loop that only sleeps."""
+only that one. The baseline for lateness is a loop that only sleeps.
 
+A virtual machine's host gives a sleeping core to others, and may be slow to give it back. So the
+station flies twice: as it is, and with the cores kept awake at idle priority (Linux only)."""
+
+import os
+import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +28,7 @@ from ground.scenario import load_scenario
 from sim_backend.virtual import VirtualProcess
 
 IDLE_TICKS = 200
+SPIN = "import time\nend = time.monotonic() + 120\nwhile time.monotonic() < end: pass"
 
 
 def idle_lateness(dt):
@@ -32,25 +40,41 @@ def idle_lateness(dt):
     return np.percentile(late, 99)
 
 
+def stolen_seconds():
+    """Processor time that the host has withheld from this machine since it started."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
+def keep_cores_awake(stack):
+    for core in os.sched_getaffinity(0):
+        spinner = stack.enter_context(subprocess.Popen([sys.executable, "-c", SPIN]))
+        stack.callback(spinner.kill)
+        os.sched_setaffinity(spinner.pid, {core})
+        os.sched_setscheduler(spinner.pid, os.SCHED_IDLE, os.sched_param(0))
+
+
 def station():
     scenario = load_scenario("ten")
-    print("| Estimator | RMS error | Closest | Collisions | Landed | Longest setpoint gap ", end="")
-    print("| Lateness, 99 % | The same, of an idle loop |\n" + "|---" * 8 + "|")
+    print(
+        "| Cores | Estimator | RMS error | Closest | Collisions | Landed | Longest setpoint gap "
+        "| Lateness, 99 % | The same, of an idle loop | Taken by the host |\n" + "|---" * 10 + "|"
+    )
     with VirtualProcess(virtual_setup(scenario), base_port=0) as swarm:
         crew = {agent: Drone(f"cf{agent}", uri) for agent, uri in swarm.uris.items()}
-        for kind in ("ga-rkf", "anchored"):
-            idle, chosen = (
-                idle_lateness(scenario.spec.dt),
-                scenario.changed({"estimator.kind": kind}),
-            )
-            with tempfile.TemporaryDirectory() as folder:  # recording is part of the load
+        for cores, kind in product(("as they are", "kept awake"), ("ga-rkf", "anchored")):
+            chosen = scenario.changed({"estimator.kind": kind})
+            with ExitStack() as stack:
+                if cores == "kept awake":
+                    keep_cores_awake(stack)
+                idle, stolen = idle_lateness(scenario.spec.dt), stolen_seconds()
+                folder = stack.enter_context(tempfile.TemporaryDirectory())  # recording is load too
                 fleet = RadioFleet(swarm.uris)
                 result = fly_fleet(chosen, fleet, crew, Controls(), swarm, folder=Path(folder))
             print(
-                f"| {kind} | {100 * result.mean_error**0.5:.1f} cm "
+                f"| {cores} | {kind} | {100 * result.mean_error**0.5:.1f} cm "
                 f"| {result.score.min_separation:.2f} m | {result.collisions} | {result.landed} "
                 f"| {result.longest_setpoint_gap:.2f} s | {1000 * result.lateness['p99']:.1f} ms "
-                f"| {1000 * idle:.1f} ms |",
+                f"| {1000 * idle:.1f} ms | {stolen_seconds() - stolen:.1f} s |",
                 *([] if result.ok else [result.ending, *result.incidents]),
                 *result.notes,
             )

@@ -88,12 +88,12 @@ def grid(count: int, duration: float) -> Scenario:
 def measure_size(count: int, duration: float) -> tuple[int, float, float]:
     """In a process of its own: directed edges, seconds for the run, and peak memory in MB."""
     mission = build_mission(grid(count, duration))
-    seconds = best_of(3, lambda: run_batch(mission))
+    seconds = best_of(10, lambda: run_batch(mission))
     return len(mission.links), seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def sizes(_scenario: Scenario) -> None:
-    for count, duration in ((10, 60.0), (10, 3600.0), (100, 60.0), (1000, 10.0), (1000, 60.0)):
+    for count, duration in ((10, 60.0), (10, 1800.0), (100, 20.0), (1000, 3.0), (1000, 20.0)):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             edges, seconds, megabytes = process.submit(measure_size, count, duration).result()
         print(
