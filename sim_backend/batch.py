@@ -14,9 +14,11 @@ from protocol.quantisation import pack_beacon, unpack_beacon
 from sim_backend.compiled import cached
 from sim_backend.log import ARRIVAL, READINGS, report
 from sim_backend.mission import Mission
+from sim_backend.prefetch import prefetch
 from sim_backend.simulation import COUNTER_NAMES, Simulation
 from sim_backend.world import log_and_move, measure, read_own, set_targets, write_reference
 
+CACHED_AGENTS = 64  # the states of more than this outgrow a core's own cache
 # A beacon on its way; `sent` is its tick plus one, so that zero is none.
 IN_FLIGHT = np.dtype([("sent", np.int64), ("beacon", dtype_of(Beacon))], align=True)
 BENCH = np.dtype(
@@ -62,6 +64,9 @@ def _run_ticks(
         for index in order:
             if not bodies[index].present:
                 continue
+            looks_ahead = len(states) > CACHED_AGENTS and index + 2 < len(states)
+            if looks_ahead:
+                prefetch(configs[index + 2])
             config, state = configs[index], states[index]
             own = readings[step, index] if len(readings) else bench.readings
             read_own(laws, bodies, index, tick, own.position, own.velocity)
@@ -71,6 +76,10 @@ def _run_ticks(
                 lead(config, state, own.reference)
 
             for place in range(audible.shape[1]):
+                # An edge at a time, since the processor drops most of a whole state's requests.
+                if looks_ahead and place < configs[index + 1].neighbour_count:
+                    prefetch(states[index + 1].edges[place])
+                    prefetch(air[(tick - 1) & last_slot, audible[index + 1, place] - 1])
                 sender = audible[index, place]
                 if sender == 0:
                     break
