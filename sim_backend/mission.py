@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,11 @@ class Mission:
         plans["receiver"] = np.arange(1, self.size + 1)
         plans["threshold"], plans["block"] = loss_parameters(self.availability, self.burst)
         return plans
+
+    @cached_property
+    def planned_poses(self) -> Callable[[int, int], NDArray[Any]]:
+        """`poses` of its own manoeuvre, kept for the runs that follow. Do not write to them."""
+        return lru_cache(maxsize=16)(self.poses)
 
     def poses(self, first_tick: int, ticks: int, maneuver: Maneuver | None = None) -> NDArray[Any]:
         """(ticks + 2, 3, 4): the poses of these ticks and one either side, padded with zeros."""

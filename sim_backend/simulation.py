@@ -41,7 +41,10 @@ class Simulation(ABC):
         first = self.tick
         rows = np.zeros((ticks, self.mission.size), ROW)
         readings = np.zeros((ticks if self._keep_inputs else 0, self.mission.size), READINGS)
-        poses = self.mission.poses(first, ticks, self.maneuver)
+        if self.maneuver is self.mission.maneuver:
+            poses = self.mission.planned_poses(first, ticks)
+        else:
+            poses = self.mission.poses(first, ticks, self.maneuver)
         arrivals = []
         while self.tick < first + ticks:
             change = self.schedule.next_change(self.tick)
