@@ -1,0 +1,53 @@
+"""The README's commands run as printed, and the manual's links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_demo_compares_the_estimators_and_writes_its_report(run_garkf):
+    (recipe,) = re.findall(r"\$\(BIN\)/garkf (.*)", (ROOT / "Makefile").read_text())
+    status, out, _ = run_garkf(*shlex.split(recipe))
+    assert status == 0
+    verdicts = dict(re.findall(r"(?m)^ (\S+) .* (held|LOST) *$", out))
+    assert verdicts == {"none": "LOST", "rkf": "LOST", "ga-rkf": "held", "anchored": "held"}
+    assert Path("out/demo/report.html").stat().st_size > 10_000
+
+
+def test_the_python_example_runs():
+    (example,), names = re.findall(r"```python\n(.*?)```", README, re.DOTALL), {}
+    exec(example, names)
+    assert not names["result"].diverged
+
+
+@pytest.mark.realtime
+def test_the_commands_lead_from_a_new_scenario_to_firmware(tmp_path):
+    commands = re.findall(r"(?m)^garkf (.*)", README)
+    assert len(commands) >= 6
+    for command in commands:
+        arguments = [sys.executable, "-m", "ground", *shlex.split(command, comments=True)]
+        done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+        assert done.returncode == 0, (command, done.stdout, done.stderr)
+    assert (tmp_path / "out" / "flight" / "report.html").is_file()
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_page_is_listed_and_its_links_lead_somewhere(page):
+    assert page.name == "README.md" or f"(docs/{page.name})" in README
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
