@@ -1,9 +1,7 @@
 """Runs a scenario in the simulator."""
 
-import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Mapping
 from contextlib import closing, nullcontext
 from pathlib import Path
 from threading import Event
@@ -24,6 +22,7 @@ from ground.simulation.engines import start_simulation
 from ground.simulation.outputs import staging
 from ground.simulation.realtime import in_real_time
 from ground.simulation.result import Result
+from ground.simulation.threads import in_parallel
 from sim_backend.log import Log
 from sim_backend.mission import Mission
 from sim_backend.score import Score, Scorer
@@ -82,10 +81,6 @@ def with_shortcuts(
     return {**(overrides or {}), **{k: v for k, v in shortcuts.items() if v is not None}}
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def record_scenario(
     scenario: Scenario,
     runs: int,
@@ -142,10 +137,10 @@ def run_scenario(
             logs = in_real_time(started, scenario, controls, record) if controls else started.run()
             return _run_once(started, logs, arrays, traced, recording, cancelled)
 
-    # The batch loop releases the interpreter lock, so threads use every core. Other engines stay
-    # on this thread, where Ctrl-C reaches them at once.
-    threads = min(usable_cores(), runs) if engine == "native" else 1
-    done = _each_run(run, runs, threads, cancelled)
+    if engine == "native" and runs > 1:
+        done = in_parallel(run, range(runs), cancelled)
+    else:  # on this thread, where Ctrl-C reaches it at once
+        done = [run(number) for number in range(runs)]
 
     counters: Counter[str] = Counter()
     for finished in done:
@@ -174,17 +169,6 @@ def _start(mission: Mission, seed: int, engine: str | Bench, keep_inputs: bool) 
     if isinstance(engine, Bench):
         return BenchSimulation(mission, seed, engine, keep_inputs=keep_inputs)
     return start_simulation(mission, seed, engine, keep_inputs=keep_inputs)
-
-
-def _each_run(run: Callable[[int], _Run], runs: int, threads: int, cancelled: Event) -> list[_Run]:
-    if threads == 1:
-        return [run(number) for number in range(runs)]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(run, range(runs)))
-    finally:
-        cancelled.set()
-        pool.shutdown(cancel_futures=True)
 
 
 def _run_once(

@@ -9,7 +9,7 @@ from threading import Event
 from typing import Any, Protocol
 
 from ground.errors import InputError
-from ground.simulation.run import usable_cores
+from ground.simulation.threads import usable_cores
 from ground.sweeps.journal import Figures
 from ground.sweeps.worker import run_seed
 
