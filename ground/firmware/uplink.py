@@ -61,9 +61,10 @@ class Uplink:
         )
 
     def clock_frame(self, elapsed: float) -> bytes:
-        """`elapsed` is the time since tick 0 began, in s. It must never be ahead of the truth."""
+        """`elapsed` is the time since tick 0 began, in s. It must never be ahead of the truth.
+        The take-off's negative ticks wrap, as the drones' count does."""
         tick, phase = divmod(elapsed, self._mission.dt)
-        return encode(messages.Clock(int(tick), int(1e6 * phase)))
+        return encode(messages.Clock(int(tick) % 2**32, int(1e6 * phase)))
 
     def leader_frames(self, tick: int, maneuver: Maneuver | None = None) -> list[bytes]:
         """For every drone, in this order, as `tick` begins."""

@@ -237,9 +237,7 @@ class OnboardSteering(Steering):
         return bool(leads or self._mission.virtual.any())
 
     def _clock_frame(self) -> bytes:
-        """The take-off's negative ticks wrap, as the drones' count does."""
-        tick, phase = divmod(self._fleet.now() - self._origin, self._mission.dt)
-        return encode(messages.Clock(int(tick) % 2**32, int(1e6 * phase)))
+        return self._uplink.clock_frame(self._fleet.now() - self._origin)
 
     def _has_rebooted(self, drone: _Drone) -> bool:
         return drone.configured_at != drone.pilot.state.reboots
