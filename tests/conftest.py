@@ -1,5 +1,6 @@
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -44,15 +45,8 @@ def tool():
 
 @pytest.fixture
 def run_garkf(capsys, tmp_path, monkeypatch):
-    """Runs the command in an empty folder, and returns its status, output and errors. Any
-    exception but an exit fails the test."""
-    from ground.cli import main
+    """`run_command` in an empty folder."""
+    from tests.ground.commands import run_command
 
     monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ended:
-            main([str(argument) for argument in arguments])
-        return ended.value.code, *capsys.readouterr()
-
-    return run
+    return partial(run_command, capsys)

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from ground.recording.reader import Recording
 from ground.report import Comparison, Report, write_positions, write_report
+from ground.scenario.schema import EstimatorKind
 from sim_backend.score import Scorer
 from sim_backend.trace import Trace
 
@@ -61,10 +62,17 @@ def draw_recording(
         settle=mission.settle_tick * mission.dt,
         fence=header.keys.get("safety", {}).get("fence"),
         label=header.estimator,
-        comparisons={
-            name: replace(other, error=other.error[::stride])
-            for name, other in (comparisons or {}).items()
-        },
     )
+    if comparisons:
+        report = _compared(report, comparisons, stride)
     write_report(folder / "report.html", report)
     return summary
+
+
+def _compared(report: Report, others: Mapping[str, Comparison], stride: int) -> Report:
+    """With the other estimators' runs, and its own in its usual place among them."""
+    runs = {kind: replace(other, error=other.error[::stride]) for kind, other in others.items()}
+    with np.errstate(over="ignore", invalid="ignore"):  # it may have diverged
+        runs[report.label] = Comparison(report.trace.error, report.summary)
+    ordered = sorted(runs, key=get_args(EstimatorKind).index)
+    return replace(report, comparisons={kind: runs[kind] for kind in ordered})

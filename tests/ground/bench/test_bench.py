@@ -20,7 +20,8 @@ from ground.simulation import simulate
 from protocol.serial import Kind, Packet
 from sim_backend.network import NodeError
 from sim_backend.node import PythonNode
-from tests.ground.recording.runs import garkf, short
+from tests.ground.commands import run_command, run_json
+from tests.ground.recording.runs import short
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs pseudo-terminals")
 
@@ -61,13 +62,14 @@ def repeating(work):
         while not stopped.is_set():
             work()
 
-    thread = Thread(target=loop)
+    thread = Thread(target=loop, daemon=True)
     thread.start()
     try:
         yield
     finally:
         stopped.set()
-        thread.join()
+        thread.join(30)
+        assert not thread.is_alive()
 
 
 @contextmanager
@@ -142,12 +144,12 @@ def test_a_bad_cable_changes_nothing_but_the_counters(port):
 def test_two_ports_from_the_command_line_give_a_recording_that_replays(port, tmp_path, capsys):
     with far_thread(FarEnd(PythonNode).answer) as second:
         wiring = ("--serial", port, "--serial-agents", "1,2", "--serial", second)
-        status, result, _ = garkf(
+        status, result = run_json(
             capsys, "sim", *SHORT, *wiring, "--serial-agents", "5", "--out", tmp_path
         )
     assert (status, result["engine"]) == (0, "serial")
-    assert result["mean_error"] == garkf(capsys, "sim", *SHORT)[1]["mean_error"]
-    assert garkf(capsys, "replay", tmp_path)[1]["exact"]
+    assert result["mean_error"] == run_json(capsys, "sim", *SHORT)[1]["mean_error"]
+    assert run_json(capsys, "replay", tmp_path)[1]["exact"]
 
 
 def test_the_c_core_serves_until_it_is_unplugged(tool, capsys, monkeypatch):
@@ -163,7 +165,8 @@ def test_the_c_core_serves_until_it_is_unplugged(tool, capsys, monkeypatch):
             return advance(simulation, ticks - 3)
 
         monkeypatch.setattr(BenchSimulation, "advance", unplug_midway)
-        status, _, printed = garkf(capsys, "sim", *SHORT, "--serial", name, "--serial-agents", 2)
+        flags = ["--serial", name, "--serial-agents", 2, "--json"]
+        status, _, printed = run_command(capsys, "sim", *SHORT, *flags)
     assert status == 1
     assert printed == f"garkf: {name}: agent 2: the port is gone or blocked. Check the cable.\n"
 
@@ -224,6 +227,6 @@ def test_a_repeated_request_is_answered_without_running_it():
     ],
 )
 def test_bad_flags_get_a_message(tmp_path, capsys, flags, message):
-    status, result, _ = garkf(capsys, "sim", *SHORT, "--serial", tmp_path / "tty", *flags)
+    status, result = run_json(capsys, "sim", *SHORT, "--serial", tmp_path / "tty", *flags)
     assert status == 2
     assert message in result["error"]

@@ -7,7 +7,6 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from ground import simulate
-from ground.cli import main
 
 SQUARE = """\
 duration = 4.0
@@ -20,15 +19,12 @@ TABLE = "t,a11,a12,a21,a22,x,y\n0,1,0,0,1,0,0\n2,1,0,0,1,1,0\n"
 
 
 @pytest.fixture
-def garkf(capsys, tmp_path, monkeypatch):
-    """Runs `garkf sim` in an empty folder. Any exception but an exit fails the test."""
-    monkeypatch.chdir(tmp_path)
+def garkf(run_garkf, tmp_path):
+    """Runs `garkf sim` in a folder with `mine.toml`."""
 
     def run(*arguments, text=SQUARE):
         (tmp_path / "mine.toml").write_text(text)
-        with pytest.raises(SystemExit) as ended:
-            main(["sim", *arguments])
-        return ended.value.code, *capsys.readouterr()
+        return run_garkf("sim", *arguments)
 
     return run
 

@@ -1,10 +1,5 @@
-"""Short recorded runs, and the command line in this process."""
+"""Short recorded runs."""
 
-import json
-
-import pytest
-
-from ground.cli import main
 from ground.recording import Recorder
 from ground.scenario import build_mission, load_scenario
 from sim_backend.batch import BatchSimulation
@@ -35,11 +30,3 @@ def record(path, scenario=None, edit=lambda log: None, **options):
     recorder.add(log)
     recorder.close()
     return log
-
-
-def garkf(capsys, *arguments):
-    """The exit status, the JSON and standard error."""
-    with pytest.raises(SystemExit) as ended:
-        main([*map(str, arguments), "--json"])
-    printed = capsys.readouterr()
-    return ended.value.code, json.loads(printed.out), printed.err

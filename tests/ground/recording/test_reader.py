@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +7,8 @@ from mcap.writer import Writer
 
 from ground.errors import InputError
 from ground.recording import drawing, header, open_recording, replay_recording
-from tests.ground.recording.runs import garkf, record
+from tests.ground.commands import run_command, run_json
+from tests.ground.recording.runs import record
 
 # Written by the first release. Never make it again: add a file for each new format.
 FORMAT_1 = Path(__file__).with_name("format-1.mcap")
@@ -25,7 +27,7 @@ def test_the_first_format_still_opens_draws_and_replays(tmp_path, capsys):
     assert log.rows["command"][11, 2, 0] == np.float32(-0.010883737)
     assert recording.header.mission.configs["dt"][0] == np.float32(0.05)
 
-    status, result, _ = garkf(capsys, "report", FORMAT_1, "--out", tmp_path)
+    status, result = run_json(capsys, "report", FORMAT_1, "--out", tmp_path)
     assert (status, result["landed"], result["ticks"]) == (0, 4, 12)
     assert len((tmp_path / "positions.csv").read_text().splitlines()) == 1 + 80
     assert replay_recording(recording).commands == 80
@@ -78,7 +80,8 @@ def newer(path, monkeypatch):
 def test_a_bad_file_gets_one_message(tmp_path, capsys, monkeypatch, command, make, message):
     path = tmp_path / "flight.mcap"
     make(path, monkeypatch)
-    status, result, printed = garkf(capsys, command, path)
+    status, out, printed = run_command(capsys, command, path, "--json")
+    result = json.loads(out)
     assert status == 2
     assert message in result["error"]
     assert printed == f"garkf: {result['error']}\n"

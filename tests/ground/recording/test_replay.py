@@ -1,3 +1,4 @@
+import json
 import math
 
 import numpy as np
@@ -5,7 +6,8 @@ import pytest
 
 from ground.recording import open_recording, replay_recording
 from onboard import settings
-from tests.ground.recording.runs import garkf, record, short
+from tests.ground.commands import run_command, run_json
+from tests.ground.recording.runs import record, short
 
 KINDS = ("none", "rkf", "ga-rkf", "anchored")
 
@@ -35,7 +37,8 @@ def test_one_wrong_bit_is_found_and_named(path, capsys):
         log.rows["command"][17, 2, 0] = np.nextafter(log.rows["command"][17, 2, 0], np.float32(9))
 
     record(path, edit=nudge)
-    status, result, printed = garkf(capsys, "replay", path)
+    status, out, printed = run_command(capsys, "replay", path, "--json")
+    result = json.loads(out)
     assert (status, result["exact"], result["differing"]) == (1, False, 1)
     assert "agent 3's at tick 17 (0.85 s)" in printed
 
@@ -52,7 +55,7 @@ def test_commands_come_from_the_inputs(path):
 def test_with_every_beacon_and_no_filter_the_error_is_the_sensors(path, capsys):
     keys = {"links.availability": 1.0, "fault": [], "duration": 3.0, "settle": 1.0}
     record(path, short("hexagon", **keys))
-    status, result, _ = garkf(capsys, "replay", path, "--estimator", "none")
+    status, result = run_json(capsys, "replay", path, "--estimator", "none")
     errors = {name: each["rms"] for name, each in result["edge_error"].items()}
     assert (status, result["exact"]) == (0, True)
     assert errors["none"] == pytest.approx(0.1 * math.sqrt(2), rel=0.03)  # σ on two axes
@@ -70,14 +73,14 @@ def test_another_estimator_follows_the_recorded_motion(path, recorded, other):
 
 def test_a_flight_without_inputs_says_so(path, capsys):
     record(path, inputs=False)
-    status, result, _ = garkf(capsys, "replay", path)
+    status, result = run_json(capsys, "replay", path)
     assert status == 2
     assert "no inputs to replay" in result["error"]
-    assert garkf(capsys, "report", path)[0] == 0
+    assert run_json(capsys, "report", path)[0] == 0
 
 
 def test_an_unknown_estimator_is_bad_input(path, capsys):
     record(path)
-    status, result, _ = garkf(capsys, "replay", path, "--estimator", "ekf")
+    status, result = run_json(capsys, "replay", path, "--estimator", "ekf")
     assert status == 2
     assert "ga-rkf" in result["error"]

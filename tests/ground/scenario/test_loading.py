@@ -101,4 +101,6 @@ def test_a_fault_shorter_than_a_tick_still_happens():
 
 def test_beacons_have_room_for_a_brief_move_in_a_long_run():
     spin = {"duration": 3000, "maneuver": {"keyframe": [{"t": 10}, {"t": 12, "rotate": 360}]}}
-    assert simulate("room", overrides=spin, arrays=False).counters["clamped_values"] == 0
+    counters = simulate("room", overrides=spin, arrays=False).counters
+    assert counters["speed_clamps"] > 0
+    assert counters["clamped_values"] == 0

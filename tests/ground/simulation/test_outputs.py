@@ -8,7 +8,8 @@ from ground.recording import Recorder, drawing, open_recording
 from ground.simulation import simulate
 from ground.simulation.run import OUTPUT_FILES
 from sim_backend.batch import BatchSimulation
-from tests.ground.recording.runs import garkf, short
+from tests.ground.commands import run_json
+from tests.ground.recording.runs import short
 
 SHORT = ("room", "--set", "duration=1.5", "--set", "settle=0.5")
 
@@ -32,10 +33,10 @@ def test_the_files_hold_the_first_run_and_report_draws_them_again(tmp_path, caps
     assert table[:, 2:] == pytest.approx(result.trace.positions[result.trace.present], abs=1e-6)
     assert open_recording(tmp_path / "sim").events == short().events
 
-    status, figures, _ = garkf(capsys, "report", tmp_path / "sim", "--out", tmp_path / "again")
+    status, figures = run_json(capsys, "report", tmp_path / "sim", "--out", tmp_path / "again")
     assert (status, figures["mean_error"]) == (0, result.mean_error)
     assert contents(tmp_path / "again").items() < contents(tmp_path / "sim").items()
-    assert garkf(capsys, "report", tmp_path / "sim")[0] == 2  # its report is there already
+    assert run_json(capsys, "report", tmp_path / "sim")[0] == 2  # its report is there already
 
 
 @pytest.mark.parametrize(
@@ -61,14 +62,16 @@ def test_a_failed_run_leaves_earlier_results(tmp_path, monkeypatch, owner, name,
     assert contents(tmp_path) == earlier
 
 
-def test_a_comparison_puts_every_estimator_in_the_report(tmp_path, capsys):
-    status, result, _ = garkf(capsys, "sim", *SHORT, "--compare", "--out", tmp_path)
+def test_a_comparison_puts_every_estimator_in_the_report_in_order(tmp_path, capsys):
+    flags = ["--estimator", "rkf", "--compare", "--out", tmp_path]
+    status, result = run_json(capsys, "sim", *SHORT, *flags)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert (status, list(result["compared"])) == (0, ["none", "rkf", "ga-rkf", "anchored"])
-    assert all(f"<td>{kind}" in page for kind in result["compared"])
+    places = [page.index(f"<td>{kind}") for kind in result["compared"]]
+    assert places == sorted(places)
 
 
 def test_an_engines_figures_are_the_worst_over_runs(monkeypatch, capsys):
     stacks = iter([300, 500, 400])
     monkeypatch.setattr(BatchSimulation, "figures", lambda _: {"stack_bytes": next(stacks)})
-    assert garkf(capsys, "sim", *SHORT, "--runs", 3)[1]["stack_bytes"] == 500
+    assert run_json(capsys, "sim", *SHORT, "--runs", 3)[1]["stack_bytes"] == 500
