@@ -1,6 +1,6 @@
 """What the C core costs on a Cortex-M4 at -Os: instructions per step, flash, RAM and stack.
 
-Run it with `python benchmarks/firmware.py`. The counts are emulated instructions, not cycles, and
+Run it with `python -m benchmarks.firmware`. The counts are emulated instructions, not cycles, and
 do not depend on the computer that runs this.
 """
 

@@ -1,4 +1,4 @@
-"""Flies bundled scenarios in real time through cflib, twice in a row on each virtual swarm.
+"""Flies bundled scenarios in real time through cflib, several times on each virtual swarm.
 
 Run `OMP_NUM_THREADS=1 python -m benchmarks.flight` on a quiet machine; it takes seven minutes. It
 prints the tables of docs/first-flight.md and docs/onboard-flight.md, or with `station` or `onboard`
