@@ -1,10 +1,32 @@
 """What commands print. Results go to standard output, and all else to standard error."""
 
+import codecs
+import io
 import json
 import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
+
+INTERRUPTED = 130  # what a shell reports after Ctrl-C
+_SPELLINGS = str.maketrans(
+    {"²": "2", "⁻": "^-", "¹": "1", "±": "+-", "≤": "<=", "→": "->", "↔": "<->", "…": "~"}
+    | {"δ": "delta", "λ": "lambda", "ψ": "psi", "Θ": "Theta", "Λ": "Lambda"}
+)
+
+
+def spell_out_what_cannot_be_shown() -> None:
+    """A terminal that is not UTF-8 gets plain letters or an escape for a sign that it lacks."""
+
+    def spell(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        spelt = error.object[error.start : error.end].translate(_SPELLINGS)
+        return spelt.encode("ascii", "backslashreplace").decode(), error.end
+
+    codecs.register_error("garkf.spell", spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="garkf.spell")
 
 
 def say(text: str) -> None:

@@ -49,7 +49,8 @@ class Scan:
                 raise InputError("is not a file", file=path, fix=NOT_OURS)
             file = path.open("rb")
         except OSError as error:
-            raise InputError(f"cannot be opened: {error.strerror}", file=path) from None
+            fix = NOT_OURS if isinstance(error, FileNotFoundError) else ""
+            raise InputError(f"cannot be opened: {error.strerror}", file=path, fix=fix) from None
         with file:
             if (magic := file.read(len(MCAP0_MAGIC))) != MCAP0_MAGIC:
                 problem = "is not an MCAP file" if magic else "is empty"

@@ -183,7 +183,8 @@ def _check_times(spec: Spec) -> None:
         raise InputError(f"makes {spec.ticks:,} ticks", key="duration", fix=fix)
     if spec.settle_time >= spec.duration:
         problem = f"{spec.settle_time:g} s leaves nothing of a {spec.duration:g} s run to average"
-        raise InputError(problem, key="settle", fix="make it less than the duration")
+        fix = f"make it less than the duration, as with --set settle={spec.duration / 4:g}"
+        raise InputError(problem, key="settle", fix=fix)
     for key, delay in _delays(spec):
         if (round(delay / spec.dt) + 1) * spec.dt > STALE_TIME:
             problem = f"in whole ticks it makes beacons over {STALE_TIME:g} s old, and so ignored"

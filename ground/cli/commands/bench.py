@@ -16,7 +16,7 @@ def command(
     engine: Annotated[str, typer.Option(help="native, c or cortex-m4.")] = "native",
     as_json: options.Json = False,
 ) -> None:
-    """Serve agents at the far end of a serial line, for garkf sim --serial. Ctrl-C ends it."""
+    """Serve agents on a serial line, for garkf sim --serial. Ctrl-C ends it."""
     import signal
     from contextlib import closing, suppress
 

@@ -17,7 +17,7 @@ def command(
     ] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write the portable C to DIR/core and the Crazyflie app to DIR/app."""
+    """Write the C for a drone. The core goes to DIR/core, the Crazyflie app to DIR/app."""
     from ground.firmware import sources
     from onboard.firmware.generator import SubsetError
 

@@ -42,6 +42,8 @@ def command(
     formation = load_scenario(tomllib.loads(text)).formation  # never write one that cannot run
 
     try:
+        if file.is_dir():
+            raise InputError("is a folder", file=file, fix="name a file, such as scenario.toml")
         with file.open("w" if overwrite else "x", encoding="utf-8") as output:
             output.write(text)
     except FileExistsError:

@@ -13,9 +13,10 @@ def command(
     estimator: options.Estimator = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run a recording's inputs through the agents again, and check every command.
+    """Run a recording's inputs through the agents again.
 
-    With --estimator, also show what that one would have estimated from the same inputs."""
+    Every command is checked against the recorded one. With --estimator, also show what that one
+    would have estimated from the same inputs."""
     from ground.recording import open_recording, replay_recording
 
     opened = open_recording(recording)

@@ -14,7 +14,7 @@ def command(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Draw a recording: write report.html and positions.csv, beside it unless --out is given."""
+    """Draw a recording. Writes report.html and positions.csv, beside it unless --out is given."""
     from ground.recording import draw_recording, open_recording
     from ground.recording.drawing import DRAWN_FILES
     from ground.simulation.outputs import staging

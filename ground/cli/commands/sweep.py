@@ -8,7 +8,6 @@ import typer
 
 from ground.cli import options, terminal
 
-INTERRUPTED = 130  # what a shell reports after Ctrl-C
 MAX_PRINTED_POINTS = 60
 
 
@@ -57,7 +56,7 @@ def command(
                 progress=progress,
             )
     except KeyboardInterrupt:
-        terminal.fail(f"interrupted. {kept}", INTERRUPTED, as_json=as_json)
+        terminal.fail(f"interrupted. {kept}", terminal.INTERRUPTED, as_json=as_json)
     except (ConnectionError, TimeoutError) as error:
         terminal.fail(f"{error or 'the cluster does not answer'}. {kept}", 1, as_json=as_json)
     if result.resumed:

@@ -20,7 +20,7 @@ def command(
     settings: options.Settings = None,
     as_json: options.Json = False,
 ) -> None:
-    """Serve a scenario's virtual Crazyflies on loopback, and print their roster."""
+    """Serve virtual Crazyflies on loopback. Prints their roster, for any cflib program."""
     import time
 
     from ground.flight.interrupts import landing_on_signals

@@ -1,0 +1,85 @@
+"""What every command owes its user, however it ends and wherever it prints."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from ground.cli import main
+
+
+def ended(capsys, *arguments):
+    with pytest.raises(SystemExit) as end:
+        main(list(arguments))
+    return end.value.code, *capsys.readouterr()
+
+
+def in_a_process(folder, *arguments, encoding="utf-8", stdout=subprocess.PIPE):
+    return subprocess.run(
+        [sys.executable, "-m", "ground", *arguments],
+        cwd=folder,
+        env=os.environ | {"PYTHONIOENCODING": encoding, "PYTHONUNBUFFERED": ""},
+        stdout=stdout,
+        stderr=subprocess.PIPE,
+        encoding=encoding,
+        timeout=300,
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ("sim", "SCENARIO"),
+        ("sim room --runs many", "--runs"),
+        ("check room --sede 1", "--sede"),
+        ("simm room", "simm"),
+        ("new .", "is a folder"),
+        ("replay absent.mcap", "wrote with --out"),
+        ("sim room --set duration=2", "--set settle=0.5"),
+    ],
+)
+def test_a_slip_is_status_2_and_one_json_object(capsys, arguments, named):
+    status, out, err = ended(capsys, *arguments.split(), "--json")
+    assert status == 2
+    assert named in err
+    assert named in json.loads(out)["error"]
+
+
+def test_ctrl_c_is_one_line_and_one_json_object(capsys, monkeypatch):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("ground.setup.doctor.diagnose", interrupt)
+    status, out, err = ended(capsys, "doctor", "--json")
+    assert (status, err) == (130, "garkf: interrupted.\n")
+    assert json.loads(out) == {"error": "interrupted."}
+
+
+def test_the_list_of_commands_cuts_no_sentence_short(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    status, out, _ = ended(capsys, "--help")
+    listed = out.partition("Commands:")[2]
+    assert status == 0
+    assert "replay" in listed
+    assert "..." not in listed
+
+
+@pytest.mark.parametrize(
+    ("encoding", "shown"), [("ascii", r"\xe9 m2 delta"), ("cp1252", "é m² delta")]
+)
+def test_a_terminal_that_is_not_utf_8_gets_what_it_can_show(tmp_path, encoding, shown):
+    done = in_a_process(tmp_path, "firmware", "--out", "é m² δ", encoding=encoding)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert shown in done.stdout
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its pipes break in another way")
+@pytest.mark.parametrize("arguments", ["firmware --out c", "firmware --out c --json"])
+def test_a_reader_that_has_left_causes_no_traceback(tmp_path, arguments):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "w") as pipe:
+        done = in_a_process(tmp_path, *arguments.split(), stdout=pipe)
+    assert (done.returncode, done.stderr) == (1, "")
