@@ -27,6 +27,9 @@ def loss(paper: Scenario, radio: Scenario) -> None:
         lossy = paper.changed({"links.availability": availability})
         errors = {kind: mean_error(lossy, **{"estimator.kind": kind}) for kind in ESTIMATORS}
         print(f"availability {availability}:", *(f"{k} {e:.2g} m²;" for k, e in errors.items()))
+    failure = paper.changed({"links.availability": 1.0, "fault": resilience.departure([6])})
+    errors = {kind: mean_error(failure, **{"estimator.kind": kind}) for kind in ESTIMATORS}
+    print("availability 1, agent 6 departs:", *(f"{k} {e:.2g} m²;" for k, e in errors.items()))
     sparse = {"links.availability": 0.1, "links.burst": 1}
     for name, scenario in (("as given", radio), ("availability 0.1", radio.changed(sparse))):
         errors = {kind: mean_error(scenario, **{"estimator.kind": kind}) for kind in ESTIMATORS}

@@ -95,7 +95,7 @@ def measure_size(count: int, duration: float) -> tuple[int, float, float]:
 def sizes(_scenario: Scenario) -> None:
     for count, duration in ((10, 60.0), (10, 1800.0), (100, 20.0), (1000, 3.0), (1000, 20.0)):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            edges, seconds, megabytes = process.submit(measure_size, count, duration).result()
+            edges, seconds, megabytes = process.submit(measure_size, count, duration).result(900)
         print(
             f"{count} agents, {edges} directed edges, {duration:g} s: "
             f"{1e9 * seconds / (edges * duration * 100):.0f} ns per edge and tick, "
@@ -105,7 +105,9 @@ def sizes(_scenario: Scenario) -> None:
 
 def start_up(_scenario: Scenario) -> None:
     command = [sys.executable, "-m", "ground", "sim", "hexagon"]
-    seconds = best_of(5, lambda: subprocess.run(command, check=True, capture_output=True))
+    seconds = best_of(
+        5, lambda: subprocess.run(command, check=True, capture_output=True, timeout=300)
+    )
     print(f"garkf sim hexagon, from start to end: {seconds:.2f} s")
 
 

@@ -5,6 +5,7 @@ import math
 from base64 import b64decode
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from ground.recording.header import Header, read_header
 from ground.recording.scan import Scan
 from sim_backend.log import ARRIVAL, READINGS, ROW, Log
 from sim_backend.simulation import ROWS_PER_LOG
+from sim_backend.trace import Trace
 
 FILE_NAME = "flight.mcap"
 
@@ -47,6 +49,15 @@ class Recording:
     counters: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what is missing, for the user
     _truths: list[tuple[int, NDArray[np.float64]]] = field(default_factory=list, repr=False)
+
+    @property
+    def scenario_keys(self) -> dict[str, Any]:
+        """For `load_scenario`."""
+        return deepcopy(self.header.keys)
+
+    def traces(self) -> Iterator[Trace]:
+        """All the ticks in order, a few thousand rows at a time."""
+        return (log.trace(self.header.mission) for log in self.logs())
 
     def logs(self) -> Iterator[Log]:
         """All the ticks in order, in logs of bounded size, with the true positions if known."""
