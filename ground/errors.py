@@ -17,6 +17,9 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         place = "".join(f"{part}: " for part in (self.file, self.key) if part)
-        stop = "" if self.fix.endswith((".", "?")) else "."
-        advice = f" {self.fix[0].upper()}{self.fix[1:]}{stop}" if self.fix else ""
-        return f"{place}{self.problem.rstrip('.')}.{advice}"
+        advice = f" {_closed(self.fix[0].upper() + self.fix[1:])}" if self.fix else ""
+        return f"{place}{_closed(self.problem.rstrip('.'))}{advice}"
+
+
+def _closed(sentence: str) -> str:
+    return sentence if sentence.endswith((".", "?")) else f"{sentence}."

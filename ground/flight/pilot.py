@@ -102,7 +102,7 @@ class Pilot:
         if self.activity in (Activity.LANDING, Activity.GIVEN_UP):
             if self._fleet.landed(self.number):
                 self.activity = Activity.GROUNDED
-                self._tell("down", f"{self.label} is down")
+                self._tell("down", f"{self.label} is on the ground")
             return ""
         if not self.in_flight:
             return ""

@@ -50,7 +50,7 @@ def replay_recording(recording: Recording, estimator: str | None = None) -> Repl
     Stops at `recording.first_loss`, after which the agents' state cannot be known."""
     if not recording.has_inputs:
         problem = "has no inputs to replay, because the agents ran on board the drones"
-        raise InputError(problem, file=recording.path, fix="garkf report can still draw it")
+        raise InputError(problem, file=recording.path, fix="use garkf report to draw it")
     mission, own = recording.header.mission, recording.header.estimator
     original = Agents(mission)
     swarms = {own: original}

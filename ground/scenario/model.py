@@ -25,6 +25,11 @@ from onboard.settings import noise_covariance, stable_consensus_step
 from onboard.step import STALE_TIME
 
 BUNDLED = Path(__file__).parent / "bundled"
+_OTHER_FILES = {
+    ".mcap": "a recording goes to garkf report or garkf replay",
+    **dict.fromkeys((".csv", ".npy", ".mat"), "garkf design makes one from a file of positions"),
+    **dict.fromkeys((".yaml", ".yml"), "garkf new --roster makes one from a roster"),
+}
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,17 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
         return _build(_override(_plain(source), overrides or {}), "scenario", None, None)
     path = find_scenario(source)
     with blaming(path):
-        return _build(_override(read_toml(path), overrides or {}), path.stem, path, None)
+        return _build(_override(_read_keys(path), overrides or {}), path.stem, path, None)
+
+
+def _read_keys(path: Path) -> dict[str, Any]:
+    """Mending the TOML is no advice for a file that was never meant to be a scenario."""
+    try:
+        return read_toml(path)
+    except InputError:
+        if hint := _OTHER_FILES.get(path.suffix.lower()):
+            raise InputError("is not a scenario", fix=f"give a TOML file; {hint}") from None
+        raise
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The folder that `--out` names."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,8 @@ def prepare_folder(folder: Path, names: Iterable[str], *, overwrite: bool) -> No
         raise InputError(
             f"cannot be made: {error.strerror}", file=folder, fix=_UNWRITABLE
         ) from None
+    if not os.access(folder, os.W_OK):
+        raise InputError("cannot be written to", file=folder, fix=_UNWRITABLE)
     for path in existing:
         if path.is_dir():
             raise InputError("is a folder", file=path, fix="move it, or write somewhere else")

@@ -35,6 +35,7 @@ def in_a_process(folder, *arguments, encoding="utf-8", stdout=subprocess.PIPE):
         ("sim room --runs many", "--runs"),
         ("check room --sede 1", "--sede"),
         ("simm room", "simm"),
+        ("fly room", "should fly? Pass"),
         ("new .", "is a folder"),
         ("replay absent.mcap", "wrote with --out"),
         ("sim room --set duration=2", "--set settle=0.5"),
@@ -45,6 +46,31 @@ def test_a_slip_is_status_2_and_one_json_object(capsys, arguments, named):
     assert status == 2
     assert named in err
     assert named in json.loads(out)["error"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "command"),
+    [
+        ("flight.mcap", b"\x89MCAP0\r\n\0\0\0", "garkf replay"),
+        ("shape.CSV", b"x,y\n0,1\n", "garkf design"),
+        ("crazyflies.yaml", b"robots:\n  cf1: {}\n", "garkf new --roster"),
+    ],
+)
+def test_another_kind_of_file_is_sent_to_its_command(capsys, tmp_path, name, content, command):
+    (tmp_path / name).write_bytes(content)
+    status, _, err = ended(capsys, "sim", str(tmp_path / name))
+    assert status == 2
+    assert f"{name}: is not a scenario" in err
+    assert command in err
+
+
+@pytest.mark.parametrize("command", ["design", "sweep"])
+def test_a_read_only_folder_is_refused_before_any_work(capsys, monkeypatch, tmp_path, command):
+    # Permissions themselves would not stop a test run by root.
+    monkeypatch.setattr(os, "access", lambda *asked: asked != (tmp_path, os.W_OK))
+    status, _, err = ended(capsys, command, "room", "--out", str(tmp_path))
+    assert (status, list(tmp_path.iterdir())) == (2, [])
+    assert "cannot be written to" in err
 
 
 def test_ctrl_c_is_one_line_and_one_json_object(capsys, monkeypatch):
