@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from threading import Event
 from typing import Any, Protocol
@@ -36,6 +37,14 @@ class _Threads:
         return QUEUED * usable_cores()
 
 
+def _settle(outcome: Future[Figures | None], attempt: Future[Figures | None]) -> None:
+    """Dask reports a result that was lost with its worker in several ways, some of them bugs."""
+    try:
+        outcome.set_result(attempt.result())
+    except Exception as error:
+        outcome.set_exception(ConnectionError(f"the Dask cluster dropped a run: {error!r}"))
+
+
 class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -47,8 +56,10 @@ class _Cluster:
     def submit(self, scenario: str, seed: int) -> Future[Figures | None]:
         if scenario != self._sent[0]:  # as a task, it travels once and outlives any one worker
             self._sent = (scenario, self._client.submit(str, scenario))
-        future: Future[Figures | None] = self._executor.submit(run_seed, self._sent[1], seed)
-        return future
+        outcome: Future[Figures | None] = Future()
+        attempt = self._executor.submit(run_seed, self._sent[1], seed)
+        attempt.add_done_callback(partial(_settle, outcome))
+        return outcome
 
     def capacity(self) -> int:
         if (now := time.monotonic()) > self._asked + 1:

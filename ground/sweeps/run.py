@@ -1,7 +1,7 @@
 """Runs what is left of a sweep, keeping each run as it finishes."""
 
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from functools import lru_cache
 from itertools import islice, product
 from pathlib import Path
@@ -85,7 +85,5 @@ def _run(
             for future in done:
                 future.result()  # raises what a run raised
             progress(count)
-    except CancelledError:
-        raise ConnectionError("the Dask cluster dropped a run") from None
     finally:
         keep_finished()

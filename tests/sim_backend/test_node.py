@@ -62,7 +62,7 @@ def test_a_repeated_configuration_keeps_the_state(configuration):
     node = flying(configuration)
     ask(node, m.Sense(1, ORIGIN, ORIGIN), m.Act())
     assert ask(node, configuration) == [m.Acknowledgement(5, m.Result.ACCEPTED)]
-    assert node.state.started
+    assert node.state["started"]
 
 
 def test_frames_that_make_no_sense_are_counted(configuration):

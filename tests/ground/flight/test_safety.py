@@ -3,9 +3,11 @@
 import math
 import resource
 import signal
+import time
 
 import pytest
 
+from ground import InputError
 from ground.fleet import FleetError, LinkError, NotReadyError
 from ground.flight import Ending, Pose, PreflightError
 from ground.flight.steering import StationSteering
@@ -159,11 +161,21 @@ def test_a_signal_lands_everyone_and_only_a_second_ctrl_c_would_drop_them(name):
     assert signal.getsignal(number) is before
 
 
+def _opens(path):
+    try:
+        return open_recording(path).ticks > 0
+    except InputError:
+        return False
+
+
 def test_a_full_disk_costs_the_recording_its_end_and_nothing_more(tmp_path):
     """The kernel refuses to let any file grow, as a full disk does."""
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
 
     def fill_the_disk():
+        deadline = time.monotonic() + 30  # the flight's clock is simulated, the recorder's is not
+        while not _opens(tmp_path / "flight.mcap") and time.monotonic() < deadline:
+            time.sleep(0.05)
         room = (tmp_path / "flight.mcap").stat().st_size + 1000
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
 

@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
+from concurrent.futures import Future
 from threading import Timer
 
 import pytest
@@ -176,3 +177,14 @@ def test_a_malformed_address_is_refused_at_once(address):
 def test_text_never_becomes_a_formula(tmp_path):
     write_table(tmp_path / "t.csv", [{"name": "=1+1", "value": -2.5, "held": True}])
     assert (tmp_path / "t.csv").read_text() == "name,value,held\n'=1+1,-2.5,true\n"
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_however_dask_loses_a_run_it_is_a_connection_error(cancelled):
+    outcome, attempt = Future(), Future()
+    if cancelled:
+        attempt.cancel()
+    else:
+        attempt.set_exception(ValueError("too many values to unpack"))
+    pools._settle(outcome, attempt)
+    assert isinstance(outcome.exception(timeout=0), ConnectionError)
