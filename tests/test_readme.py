@@ -30,7 +30,8 @@ def test_the_python_example_runs():
 
 @pytest.mark.realtime
 def test_the_commands_lead_from_a_new_scenario_to_firmware(tmp_path):
-    commands = re.findall(r"(?m)^garkf (.*)", README)
+    shell = "".join(re.findall(r"```sh\n(.*?)```", README, re.DOTALL))
+    commands = re.findall(r"(?m)^garkf (.*)", shell)
     assert len(commands) >= 6
     for command in commands:
         arguments = [sys.executable, "-m", "ground", *shlex.split(command, comments=True)]
