@@ -71,6 +71,10 @@ class FaultSchedule:
         edges = (edge for fault in self.faults for edge in (fault.start, fault.end))
         return min((edge for edge in edges if edge > tick), default=NEVER)
 
+    def situation(self, tick: int) -> tuple[object, ...]:
+        """Equal at two ticks if no fault started, ended or was edited between them."""
+        return (self.next_change(tick), *self.faults)
+
     def present(self, tick: int) -> NDArray[np.bool_]:
         gone = [agent for fault in self._active("depart", tick) for agent in fault.agents]
         return ~np.isin(np.arange(1, self._count + 1), gone)

@@ -48,7 +48,7 @@ class Simulation(ABC):
         arrivals = []
         while self.tick < first + ticks:
             change = self.schedule.next_change(self.tick)
-            if self._applied != (situation := (change, *self.schedule.faults)):
+            if self._applied != (situation := self.schedule.situation(self.tick)):
                 self._applied = situation
                 self._bodies["present"] = self.schedule.present(self.tick)
                 self._bodies["bias"] = self.schedule.biases(self.tick)

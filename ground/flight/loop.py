@@ -193,7 +193,7 @@ class Flight:
             self._journal.tell(self._planned.popleft())
         for event in self._controls.apply(tick):
             self._journal.tell(event)
-        if self._situation != (situation := (schedule.next_change(tick), *schedule.faults)):
+        if self._situation != (situation := schedule.situation(tick)):
             self._situation = situation
             self._wanted, self._biases = schedule.present(tick), schedule.biases(tick)
             self._benched = {agent for agent in self._benched if self._wanted[agent - 1]}

@@ -10,6 +10,7 @@ from ground.scenario.faults import in_ticks
 from ground.scenario.model import Scenario
 from ground.scenario.schema import MAX_DISTANCE
 from onboard.settings import UNLIMITED, Settings, configure, noise_covariance
+from protocol.quantisation import LARGEST_WORD
 from sim_backend.faults import TooManyRulesError
 from sim_backend.mission import Mission
 from sim_backend.vehicles import CRAZYFLIE_TIME_CONSTANT, Vehicle
@@ -17,7 +18,6 @@ from sim_backend.vehicles import CRAZYFLIE_TIME_CONSTANT, Vehicle
 IDEAL_MAX_SPEED = 20.0  # m/s
 CRAZYFLIE_MAX_SPEED = 1.0  # m/s, about what the firmware's own position loop asks for
 GENTLE_ACCELERATION = 3.0  # m/s², just inside a Crazyflie's 20° of tilt
-LARGEST_WORD = 32767
 STEERING_SHARE = 0.8  # of a beacon's ranges that moves may use; the rest is for errors
 ENVELOPE_STEP = 0.1  # s
 ENVELOPE_POINTS = 2_000_000  # samples × agents, at most
@@ -132,7 +132,8 @@ def _beacon_steps(scenario: Scenario, settings: Settings) -> tuple[float, float,
     if scenario.spec.maneuver.move and beacons_hold_moves(scenario, settings):
         scenario = scenario.with_moves([])
     position, velocity, theta = _beacon_ranges(scenario, settings)
-    return position / LARGEST_WORD, velocity / LARGEST_WORD, theta / LARGEST_WORD
+    largest = int(LARGEST_WORD)  # as a float32 it would round the steps
+    return position / largest, velocity / largest, theta / largest
 
 
 def _beacon_ranges(scenario: Scenario, settings: Settings) -> tuple[float, float, float]:
