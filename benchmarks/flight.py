@@ -18,12 +18,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ground.clearance.plan import onboard_radio
 from ground.files import Drone
 from ground.fleet import RadioFleet
 from ground.flight.run import fly_fleet
 from ground.flight.virtual import virtual_setup, with_apps
 from ground.live import Controls
-from ground.preflight.plan import onboard_radio
 from ground.scenario import load_scenario
 from sim_backend.virtual import VirtualProcess
 

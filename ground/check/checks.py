@@ -7,8 +7,8 @@ from ground.check.loss import Loss, planned_loss, sample, single_cuts, single_de
 from ground.check.outcome import Check, Checks, Status
 from ground.check.prediction import LinearLoop
 from ground.check.trial import EFFORT, Verdict, judge, tolerance, try_loss
+from ground.clearance import check_plan
 from ground.formation import verify
-from ground.preflight import check_plan
 from ground.scenario import Scenario
 from ground.simulation.run import run_scenario
 from ground.simulation.threads import in_parallel

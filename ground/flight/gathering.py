@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from ground.clearance import Finding
+from ground.clearance.airspace import Airspace, Encounter, Floats
 from ground.flight.guidance import Motion
-from ground.preflight import Finding
-from ground.preflight.airspace import Airspace, Encounter, Floats
 
 SPEED = 0.4  # m/s on average, for the drone with the longest way
 SHORTEST = 1.0  # s

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ground.preflight.airspace import Airspace, Floats
+from ground.clearance.airspace import Airspace, Floats
 
 GAIN = 1.5  # 1/s, of the position loop
 MARGIN = 0.03  # m on top of the safety radius

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ground.clearance.airspace import Airspace
 from ground.events import Event
 from ground.files import Drone
 from ground.fleet import Fleet, FleetError
@@ -19,7 +20,6 @@ from ground.flight.result import Ending
 from ground.flight.startup import start_up
 from ground.flight.steering import Inputs, Steering
 from ground.live import Activity, Controls, Stage
-from ground.preflight.airspace import Airspace
 from ground.scenario import Scenario
 from sim_backend.log import Log
 from sim_backend.mission import Mission

@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ground.firmware.uplink import CLOCK_RATE, HOLD_AFTER, TELEMETRY_RATE, Uplink
+from ground.clearance import Finding
+from ground.clearance.airspace import Airspace
+from ground.clearance.onboard import HEARTBEAT_RATE, require_flyable
 from ground.fleet import Fleet, LinkState
+from ground.fleet.uplink import CLOCK_RATE, HOLD_AFTER, TELEMETRY_RATE, Uplink
 from ground.flight import guidance
 from ground.flight.guidance import LOW_HOVER, Motion
 from ground.flight.pilot import Pilot
@@ -20,9 +23,6 @@ from ground.flight.remote import Remote
 from ground.flight.startup import require
 from ground.flight.steering import Steering
 from ground.live import Activity
-from ground.preflight import Finding
-from ground.preflight.airspace import Airspace
-from ground.preflight.onboard import HEARTBEAT_RATE, require_flyable
 from protocol import encode, messages
 from protocol.drops import Rule
 from protocol.messages import Action

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ground.clearance.airspace import Airspace, Floats
 from ground.files.roster import Drone
 from ground.fleet import Fleet, LinkState
 from ground.flight import guidance
 from ground.flight.guidance import LOW_HOVER, Motion
 from ground.flight.tracker import Tracker
 from ground.live import Activity, DroneStatus
-from ground.preflight.airspace import Airspace, Floats
 from ground.scenario.schema import Spec
 
 LOW_BATTERY_TIME = 2.0  # s

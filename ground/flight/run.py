@@ -6,6 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ground.clearance import check_plan
+from ground.clearance.airspace import Airspace
+from ground.clearance.onboard import OnboardRadio
+from ground.clearance.plan import flight_traffic, onboard_radio
 from ground.errors import InputError
 from ground.files import Drone, Roster, read_roster
 from ground.fleet import Fleet, RadioFleet
@@ -20,10 +24,6 @@ from ground.flight.startup import require
 from ground.flight.steering import StationSteering
 from ground.flight.virtual import Witness, virtual_setup, with_apps
 from ground.live import Controls
-from ground.preflight import check_plan
-from ground.preflight.airspace import Airspace
-from ground.preflight.onboard import OnboardRadio
-from ground.preflight.plan import flight_traffic, onboard_radio
 from ground.recording import Recorder
 from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
 from ground.simulation.outputs import prepare_folder

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from ground.clearance import Finding
+from ground.clearance.airspace import Airspace, Floats
 from ground.files import Drone
 from ground.fleet import Fleet, FleetError
 from ground.flight.gathering import Gathering
 from ground.flight.pilot import takeoff_voltage
-from ground.preflight import Finding
-from ground.preflight.airspace import Airspace, Floats
 from ground.scenario.schema import Spec
 
 LARGEST_MISPLACEMENT = 0.5  # m between the floor and the height that a standing drone reports

@@ -4,8 +4,8 @@ from collections import deque
 
 import numpy as np
 
+from ground.clearance.airspace import Floats
 from ground.fleet import DroneState, LinkState
-from ground.preflight.airspace import Floats
 
 JUMP = 0.25  # m that a report may lie from where the last one pointed
 JUMP_SIGMAS = 8.0  # on top of that, for a noisy positioning system

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ground.clearance.airspace import Airspace, Floats
 from ground.errors import InputError
 from ground.flight.guidance import free_column
-from ground.preflight.airspace import Airspace, Floats
 from ground.scenario import Scenario, build_mission
 from sim_backend.virtual import Sample, SwarmSetup, Truth
 from sim_backend.virtual.setup import MAX_DRONES

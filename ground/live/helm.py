@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ground.clearance.airspace import LOWEST_FLIGHT, Airspace, Floats
+from ground.clearance.plan import SPEED_SHARE
 from ground.errors import InputError
-from ground.preflight.airspace import LOWEST_FLIGHT, Airspace, Floats
-from ground.preflight.plan import SPEED_SHARE
 from ground.scenario import Scenario
 from ground.scenario.mission import agent_settings, beacons_hold_moves
 from ground.scenario.moves import PEAK_ACCELERATION, PEAK_SPEED

@@ -10,7 +10,7 @@ from ground.formation.model import Floats
 from ground.paper.outcome import LINES, TIME_LABEL, Claim, Outcome, Row, spread, tidy
 from ground.paper.pcrb import bound_traces
 from ground.paper.study import Study, fly_informed, watch
-from ground.plotting import draw_band, legend_above
+from ground.report.plotting import draw_band, legend_above
 from ground.simulation.threads import in_parallel
 from sim_backend.mission import Mission
 

@@ -9,7 +9,7 @@ from ground.check.prediction import LinearLoop
 from ground.check.trial import Verdict, judge, tolerance
 from ground.paper.outcome import Claim, Outcome
 from ground.paper.study import Study
-from ground.plotting import COLOURS, legend_above
+from ground.report.plotting import COLOURS, legend_above
 from ground.simulation.threads import in_parallel
 
 NAMED = 12  # fatal departures that a claim lists

@@ -9,7 +9,7 @@ from ground.check.prediction import LinearLoop
 from ground.formation import Formation
 from ground.paper.outcome import ERROR_LABEL, LINES, TIME_LABEL, Claim, Outcome, Row, spread, tidy
 from ground.paper.study import Study
-from ground.plotting import COLOURS, draw_band, legend_above
+from ground.report.plotting import COLOURS, draw_band, legend_above
 
 FAILURE_TIME = 10.0  # s, as in the paper
 MAINTAINED = 10  # times the error of the whole formation

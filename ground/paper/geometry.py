@@ -8,7 +8,7 @@ import numpy as np
 from ground.formation.model import Floats
 from ground.paper.outcome import TIME_LABEL, Claim, Outcome, Row, tidy
 from ground.paper.study import PLOTTED_POINTS, Study, fly_informed, watch
-from ground.plotting import COLOURS, legend_above
+from ground.report.plotting import COLOURS, legend_above
 from ground.simulation.threads import in_parallel
 
 GOOD, POOR = 0.8, 0.2  # availabilities; the paper's text does not give its two

@@ -8,7 +8,7 @@ from ground.formation import Formation
 from ground.formation.model import Floats
 from ground.paper.outcome import TIME_LABEL, Claim, Outcome, Row, spread, tidy
 from ground.paper.study import PLOTTED_POINTS, Study, fly_informed
-from ground.plotting import COLOURS, draw_band, legend_above
+from ground.report.plotting import COLOURS, draw_band, legend_above
 from ground.simulation.threads import in_parallel
 from sim_backend.batch import BatchSimulation
 

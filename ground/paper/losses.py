@@ -7,7 +7,7 @@ import numpy as np
 
 from ground.paper.outcome import ERROR_LABEL, LINES, TIME_LABEL, Claim, Outcome, Row, spread, tidy
 from ground.paper.study import Errors, Study
-from ground.plotting import draw_band, legend_above
+from ground.report.plotting import draw_band, legend_above
 
 AVAILABILITIES = (0.1, 0.2, 0.4, 0.6, 0.8, 1.0)
 SHOWN = 0.4  # the one that the paper plots over time

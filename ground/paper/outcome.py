@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ground.formation.model import Floats
-from ground.plotting import COLOURS
+from ground.report.plotting import COLOURS
 
 LINES = {
     "none": {"label": "No estimator", "color": COLOURS[6]},

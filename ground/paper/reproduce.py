@@ -7,8 +7,8 @@ from pathlib import Path
 from ground.paper import covariance, departures, failure, geometry, indicator, losses
 from ground.paper.outcome import Claim
 from ground.paper.study import Study
-from ground.plotting import drawing
-from ground.tidy import write_table
+from ground.report.csv_rows import write_table
+from ground.report.plotting import drawing
 
 EXPERIMENTS = {
     "geometry": geometry.run,

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ground.plotting import COLOURS, draw_band, drawing
+from ground.report.csv_rows import write_table
+from ground.report.plotting import COLOURS, draw_band, drawing
 from ground.sweeps.grid import Point, describe, label
 from ground.sweeps.journal import Figures
-from ground.tidy import write_table
 
 RESULT_FILES = RUNS, SUMMARY, *PLOTS = ("runs.csv", "summary.csv", "sweep.png", "sweep.pdf")
 DASHES = ("-", "--", ":")

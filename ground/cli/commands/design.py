@@ -7,7 +7,7 @@ import typer
 from ground.cli import options, terminal
 
 if TYPE_CHECKING:
-    from ground.design import Design
+    from ground.authoring import Design
 
 MAX_PRINTED_EDGES = 500
 
@@ -33,7 +33,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Design a formation's edges and stress, and suggest leaders."""
-    from ground.design import (
+    from ground.authoring import (
         OUTPUT_FILES,
         design_formation,
         formation_section,

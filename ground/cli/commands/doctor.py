@@ -7,7 +7,7 @@ from ground.cli import options, terminal
 
 def command(as_json: options.Json = False) -> None:
     """Check the dongle, USB permissions, cflib and the compilers."""
-    from ground.setup.doctor import diagnose
+    from ground.cli.doctor import diagnose
 
     diagnoses = diagnose()
     sound = all(diagnosis.status != "broken" for diagnosis in diagnoses)

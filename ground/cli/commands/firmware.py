@@ -18,7 +18,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write the C for a drone. The core goes to DIR/core, the Crazyflie app to DIR/app."""
-    from ground.firmware import sources
+    from ground.authoring import firmware as sources
     from onboard.firmware.generator import SubsetError
 
     if out is None and not refresh:

@@ -26,8 +26,8 @@ def command(
     """Write a commented scenario to start from."""
     import tomllib
 
+    from ground.authoring.template import from_roster, from_shape
     from ground.scenario import load_scenario
-    from ground.setup.template import from_roster, from_shape
 
     notes: tuple[str, ...] = ()
     if roster is None:

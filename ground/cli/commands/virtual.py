@@ -23,10 +23,10 @@ def command(
     """Serve virtual Crazyflies on loopback. Prints their roster, for any cflib program."""
     import time
 
+    from ground.clearance.plan import onboard_radio
     from ground.flight.interrupts import landing_on_signals
     from ground.flight.virtual import virtual_setup, with_apps
     from ground.live import Controls
-    from ground.preflight.plan import onboard_radio
     from ground.scenario import load_scenario
     from ground.simulation.run import with_shortcuts
     from sim_backend.virtual import VirtualServer

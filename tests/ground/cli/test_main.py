@@ -77,7 +77,7 @@ def test_ctrl_c_is_one_line_and_one_json_object(capsys, monkeypatch):
     def interrupt():
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("ground.setup.doctor.diagnose", interrupt)
+    monkeypatch.setattr("ground.cli.doctor.diagnose", interrupt)
     status, out, err = ended(capsys, "doctor", "--json")
     assert (status, err) == (130, "garkf: interrupted.\n")
     assert json.loads(out) == {"error": "interrupted."}

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ground.clearance.airspace import Airspace
+from ground.clearance.plan import flight_traffic, onboard_radio
 from ground.files import Drone
 from ground.fleet import SimulatedFleet
 from ground.flight.run import fly_fleet
 from ground.flight.virtual import virtual_setup, with_apps
 from ground.live import Controls
-from ground.preflight.airspace import Airspace
-from ground.preflight.plan import flight_traffic, onboard_radio
 from ground.scenario import load_scenario
 from sim_backend.virtual import VirtualSwarm
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ground import InputError, load_scenario
+from ground.clearance import check_plan
 from ground.flight import Ending, PreflightError, fly
-from ground.preflight import check_plan
 from ground.recording import open_recording, replay_recording
 from protocol import decode, messages
 from sim_backend.engines import firmware_app

@@ -15,11 +15,11 @@ import pytest
 import tomli_w
 
 from ground import load_scenario
+from ground.clearance.plan import onboard_radio
 from ground.cli import main
 from ground.flight import fly
 from ground.flight.virtual import virtual_setup, with_apps
 from ground.live import Controls
-from ground.preflight.plan import onboard_radio
 from ground.recording import open_recording
 from sim_backend.virtual import VirtualProcess
 from tests.ground.flight.rig import SMALL

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ground import InputError, load_scenario, simulate
+from ground.clearance import check_plan
 from ground.live import Controls, controls
-from ground.preflight import check_plan
 from ground.scenario import build_mission
 from sim_backend.batch import BatchSimulation
 from tests.ground.flight.rig import SMALL, STACKED, Rig

@@ -11,9 +11,9 @@ import pytest
 
 from ground.cli.vary import parse_axes
 from ground.errors import InputError
+from ground.report.csv_rows import write_table
 from ground.simulation import simulate
 from ground.sweeps import pools, sweep
-from ground.tidy import write_table
 from tests.ground.commands import run_json
 
 VARY = {"links.availability": [0.3, 1.0], "estimator.kind": ["ga-rkf", "anchored"]}

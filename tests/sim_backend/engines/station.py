@@ -6,8 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from ground.firmware import Uplink
-from ground.firmware.uplink import CLOCK_RATE
+from ground.fleet.uplink import CLOCK_RATE, Uplink
 from protocol import decode, encode
 from protocol import messages as m
 from protocol.chunks import Assembler, split

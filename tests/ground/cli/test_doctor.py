@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from ground.setup import doctor
+from ground.cli import doctor
 
 
 @pytest.fixture

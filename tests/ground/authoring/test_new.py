@@ -7,8 +7,8 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from ground import load_scenario, simulate
-from ground.preflight import check_plan
-from ground.setup.shapes import SHAPES
+from ground.authoring.shapes import SHAPES
+from ground.clearance import check_plan
 
 ROSTER = """\
 robots:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ground.authoring.shapes import Points, arrange, surround
 from ground.errors import InputError
 from ground.files import read_roster
 from ground.scenario.schema import FORMAT
-from ground.setup.shapes import Points, arrange, surround
 
 MAX_DRONES = 500
 LEADER_MARGIN = 0.7  # m

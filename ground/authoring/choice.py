@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ground.authoring.draft import Draft
 from ground.check.loss import sample, single_departures
 from ground.check.prediction import LinearLoop
-from ground.design.draft import Draft
 from ground.errors import InputError
 from ground.formation import Formation, build_formation, sparse_formation, suggest_leaders, verify
 from ground.scenario import load_scenario

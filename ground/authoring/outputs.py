@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ground.design.draft import Draft
+from ground.authoring.draft import Draft
 from ground.errors import InputError
 from ground.formation import Formation, draw_formation
 from ground.scenario import load_scenario

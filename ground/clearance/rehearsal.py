@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ground.preflight.airspace import Airspace
-from ground.preflight.finding import Finding
+from ground.clearance.airspace import Airspace
+from ground.clearance.finding import Finding
 from ground.scenario import Scenario
 from sim_backend.batch import BatchSimulation
 from sim_backend.mission import Mission

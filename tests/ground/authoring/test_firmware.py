@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from ground.errors import InputError
-from ground.firmware import Uplink, sources
+from ground.fleet.uplink import Uplink, sources
 from ground.scenario import build_mission, load_scenario
 from protocol.messages import GROUND_FRAME
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ground.clearance.finding import Finding
 from ground.errors import InputError
-from ground.firmware.uplink import CLOCK_RATE, TELEMETRY_RATE, Uplink
 from ground.fleet import Traffic, radio_load
-from ground.preflight.finding import Finding
+from ground.fleet.uplink import CLOCK_RATE, TELEMETRY_RATE, Uplink
 from sim_backend.faults import Fault
 from sim_backend.mission import Mission
 

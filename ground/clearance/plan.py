@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ground.clearance.airspace import LOWEST_FLIGHT, REPORTED_REACH, Airspace, Floats
+from ground.clearance.finding import Finding
+from ground.clearance.onboard import OnboardRadio, check_onboard, plan_radio
+from ground.clearance.rehearsal import rehearse
 from ground.errors import InputError
 from ground.fleet import Traffic, radio_load
 from ground.fleet.budget import FASTEST_RATE, SLOWEST_RATE
-from ground.preflight.airspace import LOWEST_FLIGHT, REPORTED_REACH, Airspace, Floats
-from ground.preflight.finding import Finding
-from ground.preflight.onboard import OnboardRadio, check_onboard, plan_radio
-from ground.preflight.rehearsal import rehearse
 from ground.scenario import Scenario, build_mission
 from sim_backend.mission import Mission
 from sim_backend.virtual import CRAZYSIM_PORT

@@ -1,8 +1,8 @@
 import pytest
 
 from ground import load_scenario
+from ground.clearance import check_plan
 from ground.flight import PreflightError, fly
-from ground.preflight import check_plan
 from tests.ground.flight.rig import SMALL, STACKED
 
 

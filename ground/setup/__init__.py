@@ -1,1 +1,0 @@
-"""Getting started: a first scenario, and a look at what this computer has installed."""
