@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from ground.authoring import firmware as sources
 from ground.errors import InputError
-from ground.fleet.uplink import Uplink, sources
+from ground.fleet.uplink import Uplink
 from ground.scenario import build_mission, load_scenario
 from protocol.messages import GROUND_FRAME
 
