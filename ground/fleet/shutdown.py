@@ -1,14 +1,11 @@
 """Leaves drones landed and ready for the next flight before their links close."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ground.fleet.session import Mode, Session
-from ground.fleet.state import LinkState
+from ground.fleet.state import DroneState, LinkState
 from sim_backend.virtual.crtp import POWER_OFF, POWER_ON
-
-if TYPE_CHECKING:
-    from ground.fleet.fleet import Fleet
 
 LANDING_GRACE = 4.0  # s after touchdown, of which the firmware's flying flag takes 2
 STOP_TIMEOUT = 1.0  # s
@@ -17,7 +14,14 @@ BOOT_TIMEOUT = 8.0  # s
 RADIO_CHIP = 0xFF  # the header of packets for it
 
 
-def wind_down(fleet: "Fleet", sessions: Mapping[int, Session]) -> None:
+class _Fleet(Protocol):
+    def now(self) -> float: ...
+    def sleep(self, seconds: float) -> None: ...
+    def state(self, drone: int) -> DroneState: ...
+    def land(self, drones: Iterable[int]) -> None: ...
+
+
+def wind_down(fleet: _Fleet, sessions: Mapping[int, Session]) -> None:
     fleet.land(drone for drone, session in sessions.items() if session.mode is not Mode.GROUNDED)
 
     def busy(drone: int) -> bool:
@@ -38,7 +42,7 @@ def wind_down(fleet: "Fleet", sessions: Mapping[int, Session]) -> None:
         _restart(fleet, restarting)
 
 
-def _restart(fleet: "Fleet", sessions: Mapping[int, Session]) -> None:
+def _restart(fleet: _Fleet, sessions: Mapping[int, Session]) -> None:
     for session in sessions.values():
         session.feeding_watchdog = False
         session.post(lambda link: link.send_raw(RADIO_CHIP, POWER_OFF))
@@ -57,7 +61,7 @@ def _restart(fleet: "Fleet", sessions: Mapping[int, Session]) -> None:
 
 
 def _wait_while(
-    fleet: "Fleet", drones: Iterable[int], condition: Callable[[int], bool], timeout: float
+    fleet: _Fleet, drones: Iterable[int], condition: Callable[[int], bool], timeout: float
 ) -> None:
     deadline = fleet.now() + timeout
     while (drones := [drone for drone in drones if condition(drone)]) and fleet.now() < deadline:

@@ -14,7 +14,6 @@ from sim_backend.virtual.app import App, AppHost
 from sim_backend.virtual.crtp import Stage, Status, Vector
 from sim_backend.virtual.faults import (
     DrainBattery,
-    Fault,
     FreezeEstimate,
     JumpEstimate,
     Reboot,
@@ -25,7 +24,7 @@ from sim_backend.virtual.faults import (
 )
 from sim_backend.virtual.process import VirtualProcess
 from sim_backend.virtual.server import CRAZYSIM_PORT, VirtualServer
-from sim_backend.virtual.setup import DONGLE_BUDGET, SwarmSetup
+from sim_backend.virtual.setup import DONGLE_BUDGET, Fault, SwarmSetup
 from sim_backend.virtual.swarm import VirtualSwarm
 from sim_backend.virtual.truth import Collision, DroneTruth, Phase, Sample, Truth
 

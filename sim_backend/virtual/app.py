@@ -1,13 +1,13 @@
 """The firmware's app layer: how a program of your own runs aboard a virtual Crazyflie."""
 
-from collections import deque
-from typing import TYPE_CHECKING, Protocol
+from collections import Counter, deque
+from typing import Protocol
 
+from sim_backend.virtual.body import Battery
 from sim_backend.virtual.commander import CRTP_PRIORITY, Setpoint
 from sim_backend.virtual.crtp import APP_CHANNEL, MAX_PAYLOAD, Port, Status, Vector
-
-if TYPE_CHECKING:
-    from sim_backend.virtual.drone import VirtualCrazyflie
+from sim_backend.virtual.estimator import Estimator
+from sim_backend.virtual.supervisor import Supervisor
 
 APP_QUEUE = 10  # packets
 MAX_PEER_PAYLOAD = 60  # bytes
@@ -23,10 +23,29 @@ class App(Protocol):
         """A broadcast from another drone has just ended. It does not say who sent it."""
 
 
+class _Firmware(Protocol):
+    """The part of a virtual drone that its app layer reaches."""
+
+    id: int
+    now: float
+    counts: Counter[str]
+    battery: Battery
+    estimator: Estimator
+    supervisor: Supervisor
+
+    @property
+    def clock(self) -> float: ...
+    def status(self) -> Status: ...
+    def command(self, setpoint: Setpoint | None, priority: int) -> None: ...
+    def release(self) -> None: ...
+    def transmit(self, port: Port, channel: int, payload: bytes) -> None: ...
+    def fail_assertion(self) -> None: ...
+
+
 class AppHost:
     """All that an app can see and do. None of it is ground truth."""
 
-    def __init__(self, drone: "VirtualCrazyflie") -> None:
+    def __init__(self, drone: _Firmware) -> None:
         self._drone = drone
         self.inbox: deque[bytes] = deque()
         self.broadcasts: list[bytes] = []

@@ -2,16 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
 
 from sim_backend.virtual.crtp import Stage, Vector
-
-if TYPE_CHECKING:
-    from sim_backend.virtual.drone import VirtualCrazyflie
-
-
-class Fault(Protocol):
-    def apply(self, drone: "VirtualCrazyflie") -> None: ...
+from sim_backend.virtual.drone import VirtualCrazyflie
 
 
 @dataclass(frozen=True)
@@ -22,7 +15,7 @@ class Silence:
     duration: float = math.inf
     stage: Stage | None = None
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         if self.stage is None:
             drone.silence(self.duration)
         else:
@@ -36,7 +29,7 @@ class SagBattery:
     volts: float
     duration: float = math.inf
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         drone.battery.sag, drone.battery.sag_until = self.volts, drone.now + self.duration
 
 
@@ -46,7 +39,7 @@ class DrainBattery:
 
     charge: float
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         drone.battery.charge = self.charge
 
 
@@ -56,7 +49,7 @@ class FreezeEstimate:
 
     frozen: bool = True
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         drone.estimator.frozen = self.frozen
 
 
@@ -66,7 +59,7 @@ class JumpEstimate:
 
     offset: Vector | None = None
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         x, y, z = drone.body.position
         drone.estimator.offset = self.offset or (-x, -y, -z)
 
@@ -77,7 +70,7 @@ class StickVariance:
 
     variance: float = 50.0
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         drone.estimator.stuck_variance = self.variance
 
 
@@ -85,7 +78,7 @@ class StickVariance:
 class Reboot:
     """The motors stop; clock, lock, parameters, log blocks and app all start afresh."""
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         drone.reboot()
 
 
@@ -95,5 +88,5 @@ class SetClock:
 
     milliseconds: int
 
-    def apply(self, drone: "VirtualCrazyflie") -> None:
+    def apply(self, drone: VirtualCrazyflie) -> None:
         drone.set_clock(self.milliseconds)

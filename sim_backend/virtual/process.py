@@ -12,9 +12,8 @@ from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, Self, cast
 
-from sim_backend.virtual.faults import Fault
 from sim_backend.virtual.server import CRAZYSIM_PORT, VirtualServer
-from sim_backend.virtual.setup import SwarmSetup
+from sim_backend.virtual.setup import Fault, SwarmSetup
 from sim_backend.virtual.truth import Sample, Truth
 
 ANSWER_TIMEOUT = 30.0  # s; starting may have to import an app's libraries

@@ -9,8 +9,7 @@ import time
 from dataclasses import dataclass
 from typing import Self
 
-from sim_backend.virtual.faults import Fault
-from sim_backend.virtual.setup import SwarmSetup
+from sim_backend.virtual.setup import Fault, SwarmSetup
 from sim_backend.virtual.swarm import VirtualSwarm
 from sim_backend.virtual.truth import Sample, Truth
 

@@ -3,13 +3,19 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from sim_backend.virtual.app import App
-from sim_backend.virtual.faults import Fault
 from sim_backend.virtual.tables import PARAMETERS
 
 DONGLE_BUDGET = 450.0  # exchanges/s; cflib's maintainers quote 400 to 500
 MAX_DRONES = 64
+
+
+class Fault(Protocol):
+    """Something that goes wrong with one drone. `faults.py` has the kinds."""
+
+    def apply(self, drone: Any) -> None: ...
 
 
 @dataclass(frozen=True)

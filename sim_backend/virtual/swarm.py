@@ -7,9 +7,8 @@ from collections import deque
 from sim_backend.virtual.body import downwash
 from sim_backend.virtual.crtp import Vector
 from sim_backend.virtual.drone import VirtualCrazyflie
-from sim_backend.virtual.faults import Fault
 from sim_backend.virtual.radio import Air, Dongle, GroundLink
-from sim_backend.virtual.setup import SwarmSetup
+from sim_backend.virtual.setup import Fault, SwarmSetup
 from sim_backend.virtual.truth import Collision, DroneTruth, Phase, Sample, Truth
 
 STEP = 0.01  # s
