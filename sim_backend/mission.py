@@ -1,7 +1,7 @@
 """Everything a backend needs to run a swarm, in ticks and arrays. The ground station builds it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from protocol.drops import PLAN, loss_parameters
 from protocol.quantisation import SCALES
 from sim_backend.faults import Fault, FaultSchedule
+from sim_backend.physics.conditions import Conditions
 from sim_backend.vehicles import Vehicle
 
 # Times (T,) in s to poses (T, D, D + 1), each [Θ | t]: a target is Θ · nominal position + t.
@@ -39,6 +40,7 @@ class Mission:
     delay: int  # ticks
     faults: tuple[Fault, ...]
     steps: tuple[float, float, float]  # of a beacon's positions (m), velocities (m/s) and Θ
+    conditions: Conditions = field(default_factory=Conditions)
 
     @property
     def size(self) -> int:

@@ -31,6 +31,7 @@ class Vehicle(IntEnum):
     INTEGRATOR = 0
     LAG = 1
     CRAZYFLIE = 2
+    SECOND_ORDER = 3
 
 
 def lag_step(position: Triple, velocity: Triple, command: Triple, lag: float, dt: float) -> None:

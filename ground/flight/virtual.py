@@ -10,6 +10,7 @@ from ground.clearance.airspace import Airspace, Floats
 from ground.errors import InputError
 from ground.flight.guidance import free_column
 from ground.scenario import Scenario, build_mission
+from ground.scenario.conditions import conditions_of
 from sim_backend.virtual import Sample, SwarmSetup, Truth
 from sim_backend.virtual.setup import MAX_DRONES
 from sim_backend.world import create_world
@@ -42,6 +43,7 @@ def virtual_setup(scenario: Scenario) -> SwarmSetup:
         dict(zip(airspace.drones, spots.tolist(), strict=True)),
         seed=spec.seed,
         position_noise=max(spec.sensing.sigma, LEAST_NOISE),
+        conditions=conditions_of(spec),
     )
 
 

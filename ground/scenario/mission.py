@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ground.errors import InputError
+from ground.scenario.conditions import conditions_of
 from ground.scenario.faults import in_ticks
 from ground.scenario.model import Scenario
 from ground.scenario.schema import MAX_DISTANCE
@@ -52,7 +53,7 @@ def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
     """In flight the drones are Crazyflies that position themselves, whatever is simulated."""
     spec = scenario.spec
     vehicle = spec.vehicle
-    is_crazyflie = flying or vehicle.model == "crazyflie"
+    is_crazyflie = flying or vehicle.model in ("crazyflie", "second-order")
     avoidance = flying if spec.safety.avoidance is None else spec.safety.avoidance
     # The paper's ideal agents have no limit; a drone, or a promise of no jumps, needs one.
     acceleration = GENTLE_ACCELERATION if is_crazyflie else UNLIMITED
@@ -91,6 +92,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
     for name, value in (ideal | {"max_speed": UNLIMITED, "max_acceleration": UNLIMITED}).items():
         configs[name][virtual] = value
 
+    model = spec.vehicle.model
     start = None if spec.vehicle.start is None else np.array(spec.vehicle.start)
     mission = Mission(
         nominal=formation.positions,
@@ -100,7 +102,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
         dt=spec.dt,
         ticks=spec.ticks,
         settle_tick=min(math.ceil(spec.settle_time / spec.dt - 1e-9), spec.ticks - 1),
-        vehicle=Vehicle.CRAZYFLIE if flying else Vehicle[spec.vehicle.model.upper()],
+        vehicle=Vehicle.CRAZYFLIE if flying else Vehicle[model.upper().replace("-", "_")],
         lag=settings.lag,
         start_scatter=spec.vehicle.start_scatter,
         start=start,
@@ -111,6 +113,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
         delay=round(spec.links.delay / spec.dt),
         faults=tuple(in_ticks(fault, spec.dt) for fault in spec.fault),
         steps=_beacon_steps(scenario, settings),
+        conditions=conditions_of(spec),
     )
     try:
         mission.schedule().check()

@@ -23,6 +23,12 @@ Delay = Annotated[float, Field(ge=0, le=MAX_DELAY)]
 Number = Annotated[float, Field(ge=-MAX_DISTANCE, le=MAX_DISTANCE)]
 Pair = Annotated[list[Id], Field(min_length=2, max_length=2)]
 Point = Annotated[list[Number], Field(min_length=2, max_length=3)]
+Mass = Annotated[float, Field(ge=0.02, le=0.1)]
+Ratio = Annotated[float, Field(ge=0.5, le=2)]
+Speed = Annotated[float, Field(ge=0, le=10)]
+Velocity = Annotated[
+    list[Annotated[float, Field(ge=-10, le=10)]], Field(min_length=2, max_length=3)
+]
 Rows = list[list[float]]
 EstimatorKind = Literal["none", "rkf", "ga-rkf", "anchored"]
 
@@ -75,8 +81,17 @@ class ManeuverSection(Section):
 
 
 class VehicleSection(Section):
-    model: Literal["integrator", "lag", "crazyflie"] = "integrator"
+    model: Literal["integrator", "lag", "second-order", "crazyflie"] = "integrator"
     time_constant: Annotated[float, Field(gt=0, le=10)] = 0.2
+    frequency: Annotated[float, Field(ge=0.1, le=100)] = 5.9  # rad/s, of the second-order model
+    damping: Annotated[float, Field(ge=0.01, le=10)] = 0.43
+    delay: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    push: Velocity | None = None
+    heading_error: Annotated[float, Field(ge=0, le=180)] = 0.0  # degrees either way, at most
+    # Of a Crazyflie. Each drone draws its own, unless one value is given.
+    mass: Mass | Annotated[list[Mass], Field(min_length=2, max_length=2)] | None = None
+    velocity_scale: Ratio | Annotated[list[Ratio], Field(min_length=2, max_length=2)] | None = None
+    firmware: Literal["2026.04", "2026.08"] | None = None
     max_speed: Positive | None = None
     max_acceleration: Positive | None = None
     start_scatter: NonNegative = 0.0
@@ -88,6 +103,13 @@ class SensingSection(Section):
     sigma: NonNegative = 0.01
     correlation: Annotated[float, Field(gt=-1, lt=1)] = 0.0
     velocity_sigma: NonNegative = 0.02
+    velocity_bias: Speed = 0.0
+    system: Literal["mocap", "lighthouse", "loco"] | None = None  # white noise, unless set
+
+
+class AirSection(Section):
+    draught: Velocity | None = None
+    gusts: Speed = 0.0
 
 
 class EstimatorSection(Section):
@@ -153,6 +175,7 @@ class Spec(Section):
     maneuver: ManeuverSection = ManeuverSection()
     vehicle: VehicleSection = VehicleSection()
     sensing: SensingSection = SensingSection()
+    air: AirSection = AirSection()
     estimator: EstimatorSection = EstimatorSection()
     control: ControlSection = ControlSection()
     links: LinksSection = LinksSection()

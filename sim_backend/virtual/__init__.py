@@ -10,6 +10,7 @@ and `inject`.
 An `App` runs aboard a drone and sees the world through its `AppHost`.
 """
 
+from sim_backend.physics.conditions import Conditions
 from sim_backend.virtual.app import App, AppHost
 from sim_backend.virtual.crtp import Stage, Status, Vector
 from sim_backend.virtual.faults import (
@@ -34,6 +35,7 @@ __all__ = [
     "App",
     "AppHost",
     "Collision",
+    "Conditions",
     "DrainBattery",
     "DroneTruth",
     "Fault",

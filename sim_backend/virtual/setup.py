@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from sim_backend.physics.conditions import Conditions
 from sim_backend.virtual.app import App
 from sim_backend.virtual.tables import PARAMETERS
 
@@ -39,6 +40,8 @@ class SwarmSetup:
     """Makes the app of the drone with this id. For `VirtualProcess` it must be importable."""
     faults: Sequence[tuple[float, int, Fault]] = ()
     """Seconds since the swarm was made, drone id, and what happens then."""
+    conditions: Conditions = field(default_factory=Conditions)
+    """The airframes, the positioning system and the air."""
 
     def __post_init__(self) -> None:
         if not 0 < len(self.starts) <= MAX_DRONES:

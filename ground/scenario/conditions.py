@@ -1,0 +1,41 @@
+"""The keys that describe the true world, which agents are not told."""
+
+from collections.abc import Iterator
+
+from ground.scenario.schema import Spec
+from sim_backend.physics.conditions import MASS, VELOCITY_SCALE, Conditions, Span, Triple
+
+_MODEL_OF = {"time_constant": "lag", "frequency": "second-order", "damping": "second-order"}
+
+
+def conditions_of(spec: Spec) -> Conditions:
+    vehicle, sensing = spec.vehicle, spec.sensing
+    return Conditions(
+        mass=_span(vehicle.mass or list(MASS)),
+        firmware=vehicle.firmware,
+        velocity_scale=_span(vehicle.velocity_scale or list(VELOCITY_SCALE)),
+        frequency=vehicle.frequency,
+        damping=vehicle.damping,
+        delay=vehicle.delay,
+        push=_triple(vehicle.push),
+        heading_error=vehicle.heading_error,
+        system=sensing.system,
+        velocity_bias=sensing.velocity_bias,
+        draught=_triple(spec.air.draught),
+        gusts=spec.air.gusts,
+    )
+
+
+def keys_without_effect(spec: Spec) -> Iterator[str]:
+    for key, model in _MODEL_OF.items():
+        if key in spec.vehicle.model_fields_set and spec.vehicle.model != model:
+            yield f'vehicle.{key} has no effect unless vehicle.model is "{model}".'
+
+
+def _span(given: float | list[float]) -> Span:
+    return (min(given), max(given)) if isinstance(given, list) else (given, given)
+
+
+def _triple(given: list[float] | None) -> Triple:
+    x, y, z, *_ = (*(given or ()), 0.0, 0.0, 0.0)
+    return x, y, z

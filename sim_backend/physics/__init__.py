@@ -1,0 +1,1 @@
+"""One model of the Crazyflie, its sensors and the air, for `garkf sim` and the virtual drones."""
