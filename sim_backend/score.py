@@ -1,7 +1,7 @@
 """A run's figures, gathered log by log in constant memory."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,28 @@ from sim_backend.compiled import cached
 from sim_backend.log import Log
 from sim_backend.mission import Mission
 
+# The numbers of a `Score`, in the order in which they are shown.
+METRICS = (
+    "drone_rms",
+    "peak_error",
+    "mean_error",
+    "final_error",
+    "min_separation",
+    "delivered_fraction",
+)
 TALLY = np.dtype([("separation", np.float64), ("sent", np.int64), ("delivered", np.int64)])
+
+# One tick's squared errors, m²: the paper's δ, and their sum and largest over the drones.
+TICK_ERRORS = np.dtype(
+    [(name, np.float64) for name in ("delta", "drones", "drone_sum", "drone_peak")]
+)
 
 
 @dataclass(frozen=True)
 class Score:
+    # m from target, over the drones present from `settle` on. Virtual leaders are no drones.
+    drone_rms: float = field(default=math.nan, kw_only=True)
+    peak_error: float = field(default=math.nan, kw_only=True)  # of any one at any of those ticks
     mean_error: float  # the paper's δ in m², over the agents present, averaged from `settle` on
     final_error: float  # m²
     min_separation: float  # m, between any two agents present, leaders included
@@ -57,30 +74,58 @@ def _least_separation(rows: Any, order: Any, keys: Any, least: float) -> float:
 
 @cached
 def _tally(
-    log: Any, neighbours: Any, first_delivery: int, order: Any, keys: Any, tallies: Any, errors: Any
+    log: Any, swarm: tuple[Any, Any], first_delivery: int, sweep: Any, tallies: Any, errors: Any
 ) -> None:
+    neighbours, virtual = swarm
+    order, keys = sweep
     tally = tallies[0]
     for tick in range(len(log)):
         rows = log[tick]
-        squared, present, sent, delivered = 0.0, 0, 0, 0
+        error = errors[tick]
+        total, present, sent, delivered = 0.0, 0, 0, 0
         for index in range(len(rows)):
             row = rows[index]
             if not row.present:
                 continue
             present += 1
+            squared = 0.0
             for axis in range(3):
-                squared += (row.position[axis] - row.target[axis]) ** 2
+                part = (row.position[axis] - row.target[axis]) ** 2
+                squared += part
+                total += part
+            if not virtual[index]:
+                error.drones += 1
+                error.drone_sum += squared
+                error.drone_peak = np.maximum(error.drone_peak, squared)
             for slot in range(neighbours.shape[1]):
                 if neighbours[index, slot] == 0:
                     break
                 if rows[neighbours[index, slot] - 1].present:
                     sent += 1
                     delivered += (row.heard >> slot) & 1
-        errors[tick] = squared / max(present, 1)
+        error.delta = total / max(present, 1)
         if tick >= first_delivery:
             tally.sent += sent
             tally.delivered += delivered
         tally.separation = _least_separation(rows, order, keys, tally.separation)
+
+
+@dataclass
+class _Stretch:
+    """`TICK_ERRORS`, gathered over ticks."""
+
+    ticks: int = 0
+    delta_sum: float = 0.0
+    drone_ticks: float = 0.0
+    drone_sum: float = 0.0
+    drone_peak: float = 0.0
+
+    def add(self, errors: NDArray[Any]) -> None:
+        self.ticks += len(errors)
+        self.delta_sum += float(errors["delta"].sum())
+        self.drone_ticks += float(errors["drones"].sum())
+        self.drone_sum += float(errors["drone_sum"].sum())
+        self.drone_peak = float(errors["drone_peak"].max(initial=self.drone_peak))
 
 
 class Scorer:
@@ -89,39 +134,42 @@ class Scorer:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
         self._tallies = np.array([(np.inf, 0, 0)], TALLY)
-        self._order, self._keys = np.arange(mission.size), np.zeros(mission.size)
+        self._sweep = np.arange(mission.size), np.zeros(mission.size)
         self._lost_at = float(mission.nominal.var(axis=0).sum())  # m²
-        self._settled_sum, self._settled_ticks = 0.0, 0
-        self._last_error = 0.0
+        self._settled = _Stretch()
+        self._last = np.zeros(1, TICK_ERRORS)
         self._flagged: set[int] = set()
 
     def add(self, log: Log) -> NDArray[np.float64]:
         """Returns δ at each of the log's ticks, m²."""
         mission = self._mission
-        errors = np.empty(len(log.rows))
+        errors = np.zeros(len(log.rows), TICK_ERRORS)
         first_delivery = 1 + mission.delay - log.first_tick  # nothing can arrive before it
-        order, keys = self._order, self._keys
-        _tally(log.rows, mission.neighbours, first_delivery, order, keys, self._tallies, errors)
+        swarm = mission.neighbours, mission.virtual
+        _tally(log.rows, swarm, first_delivery, self._sweep, self._tallies, errors)
         if log.first_tick == 0:
-            self._lost_at = max(self._lost_at, 2 * errors[0])  # a wide start is not a loss
-        settled = errors[max(mission.settle_tick - log.first_tick, 0) :]
-        self._settled_sum += float(settled.sum())
-        self._settled_ticks += len(settled)
-        self._last_error = float(errors[-1])
+            self._lost_at = max(self._lost_at, 2 * errors["delta"][0])  # a wide start is not a loss
+        self._settled.add(errors[max(mission.settle_tick - log.first_tick, 0) :])
+        self._last = errors[-1:].copy()
         if log.rows["suspects"].any() or log.rows["doubts_own_fix"].any():
             self._flagged.update((np.flatnonzero(log.flagged(mission).any(axis=0)) + 1).tolist())
-        return errors
+        return errors["delta"].copy()
 
     def score(self) -> Score:
-        """A run that ended before `settle` has its final error as its mean."""
+        """A run that ended before `settle` is scored by its last tick."""
         separation, sent, delivered = self._tallies[0].tolist()
-        settled = self._settled_ticks
-        mean_error = self._settled_sum / settled if settled else self._last_error
+        scored = self._settled
+        if not scored.ticks:
+            scored = _Stretch()
+            scored.add(self._last)
+        mean_error, final_error = scored.delta_sum / scored.ticks, float(self._last["delta"][0])
         return Score(
+            drone_rms=math.sqrt(scored.drone_sum / max(scored.drone_ticks, 1)),
+            peak_error=math.sqrt(scored.drone_peak),
             mean_error=mean_error,
-            final_error=self._last_error,
+            final_error=final_error,
             min_separation=separation,
             delivered_fraction=delivered / max(sent, 1),
-            diverged=not (mean_error <= self._lost_at and self._last_error <= self._lost_at),
+            diverged=not (mean_error <= self._lost_at and final_error <= self._lost_at),
             flagged=tuple(sorted(self._flagged)),
         )

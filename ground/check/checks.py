@@ -83,7 +83,7 @@ def _planned_faults(scenario: Scenario, loop: LinearLoop) -> Check:
     result = run_scenario(scenario, 1, "native", arrays=False)
     message = (
         f"As written, the formation is {'lost' if result.diverged else 'held'}, "
-        f"with a mean error of {result.mean_error:.3g} m²."
+        f"with the drones {result.drone_rms:.3g} m RMS from their targets."
     )
     failed, loss = result.diverged, planned_loss(scenario)
     if loss != Loss() and size <= MAX_EXAMINED_AGENTS and not judge(scenario, loop, loss).survives:

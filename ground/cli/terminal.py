@@ -67,9 +67,9 @@ def print_metrics(by_estimator: Mapping[str, Mapping[str, Any]]) -> None:
     """The figures that `sim` and `fly` share, a row for each estimator."""
     headings = (
         "estimator",
+        "drone RMS",
+        "peak",
         "mean error",
-        "RMS",
-        "final error",
         "closest",
         "delivered",
         "formation",
@@ -77,9 +77,9 @@ def print_metrics(by_estimator: Mapping[str, Mapping[str, Any]]) -> None:
     rows = [
         (
             name,
+            f"{figures['drone_rms']:.3g} m",
+            f"{figures['peak_error']:.3g} m",
             f"{figures['mean_error']:.3g} m²",
-            f"{math.sqrt(figures['mean_error']):.3g} m",
-            f"{figures['final_error']:.3g} m²",
             f"{figures['min_separation']:.2f} m",
             f"{figures['delivered_fraction']:.0%}",
             "LOST" if figures["diverged"] else "held",

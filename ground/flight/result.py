@@ -7,7 +7,7 @@ from typing import Any
 
 from ground.events import Event
 from ground.scenario import Scenario
-from sim_backend.score import Score
+from sim_backend.score import METRICS, Score
 from sim_backend.trace import Trace
 
 
@@ -50,15 +50,24 @@ class FlightResult:
         return self.ending is Ending.COMPLETED and whole and not self.incidents
 
     @property
+    def drone_rms(self) -> float:
+        """m from target, from `settle` on."""
+        return self.score.drone_rms if self.score else math.nan
+
+    @property
+    def peak_error(self) -> float:
+        """m, of any drone from `settle` on."""
+        return self.score.peak_error if self.score else math.nan
+
+    @property
     def mean_error(self) -> float:
         """m², averaged from `settle` on."""
         return self.score.mean_error if self.score else math.nan
 
     def metrics(self) -> dict[str, Any]:
-        names = ("mean_error", "final_error", "min_separation", "delivered_fraction")
         sampled = f"sampled on board, one tick in {self.link_sampling}; virtual leaders hear nobody"
         return {
-            **{name: getattr(self.score, name, math.nan) for name in names},
+            **{name: getattr(self.score, name, math.nan) for name in METRICS},
             "diverged": self.ending is Ending.DIVERGED or bool(self.score and self.score.diverged),
             "landed": self.landed,
             "ending": self.ending.value,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,7 +11,7 @@ import numpy as np
 from ground.recording.reader import Recording
 from ground.report import Comparison, Report, write_positions, write_report
 from ground.scenario.schema import EstimatorKind
-from sim_backend.score import Scorer
+from sim_backend.score import METRICS, Scorer
 from sim_backend.trace import Trace
 
 DRAWN_FILES = ("positions.csv", "report.html")
@@ -19,13 +19,14 @@ MAX_DRAWN_ROWS = 1_000_000  # ticks × agents behind a report; of more, every n-
 
 
 def recorded_summary(recording: Recording) -> dict[str, Any]:
-    """The figures it was closed with. If it never was, those of the ticks that it holds."""
-    if recording.summary:
+    """The figures it was closed with. What those lack is worked out from the ticks it holds."""
+    if "drone_rms" in recording.summary:
         return recording.summary
     scorer = Scorer(recording.header.mission)
     for log in recording.logs():
         scorer.add(log)
-    return {name: value for name, value in asdict(scorer.score()).items() if name != "flagged"}
+    score = scorer.score()
+    return {name: getattr(score, name) for name in (*METRICS, "diverged")} | recording.summary
 
 
 def draw_recording(

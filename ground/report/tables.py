@@ -14,6 +14,8 @@ ANCHORED_CAVEAT = "anchored is told the formation's shape and its motion; the ot
 
 # The headline metrics, in the order shown: name, label and unit.
 _METRICS = {
+    "drone_rms": ("Drone RMS error", "m"),
+    "peak_error": ("Peak error", "m"),
     "mean_error": ("Mean error", "m²"),
     "final_error": ("Final error", "m²"),
     "min_separation": ("Closest approach", "m"),

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ground.scenario import Scenario
-from sim_backend.score import Score
+from sim_backend.score import METRICS, Score
 from sim_backend.trace import Trace
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Errors are the paper's δ: the mean squared distance from target, m², over the agents that
-    have not departed, leaders included."""
+    """`drone_rms` and `peak_error` are distances from target, m, of the real drones present. The
+    other errors are the paper's δ, m², which averages in the virtual leaders' zeros."""
 
     scenario: Scenario = field(repr=False)
     engine: str
@@ -24,6 +24,16 @@ class Result:
     figures: dict[str, int] = field(default_factory=dict)  # the engine's own, at their worst
     trace: Trace | None = field(repr=False)  # the first run, tick by tick
     errors: NDArray[np.float64] | None = field(repr=False)  # (runs, ticks) m²
+
+    @property
+    def drone_rms(self) -> float:
+        """From `settle` on, and over runs."""
+        return float(np.sqrt(np.mean(np.square([run.drone_rms for run in self.runs]))))
+
+    @property
+    def peak_error(self) -> float:
+        """Of any drone from `settle` on, in any run."""
+        return float(np.max([run.peak_error for run in self.runs]))
 
     @property
     def mean_error(self) -> float:
@@ -72,5 +82,4 @@ class Result:
         }
 
     def metrics(self) -> dict[str, Any]:
-        names = ("mean_error", "final_error", "min_separation", "delivered_fraction", "diverged")
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in (*METRICS, "diverged")}

@@ -4,6 +4,7 @@ SQLite commits each run whole or not at all, and its lock keeps a second sweep o
 """
 
 import json
+import math
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -21,6 +22,7 @@ PRAGMA synchronous = NORMAL;
 CREATE TABLE IF NOT EXISTS sweep (format, version, fingerprint);
 CREATE TABLE IF NOT EXISTS runs (point, run, figures, PRIMARY KEY (point, run));
 """
+_NOT_ALWAYS_STORED = {"drone_rms": math.nan, "peak_error": math.nan}
 _START_AFRESH = "choose another folder, or pass --overwrite to discard it"
 
 Figures = dict[str, Any]
@@ -31,7 +33,9 @@ class Journal:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         rows = database.execute("SELECT point, run, figures FROM runs")
-        self.finished: dict[Task, Figures] = {(p, run): json.loads(text) for p, run, text in rows}
+        self.finished: dict[Task, Figures] = {
+            (point, run): _NOT_ALWAYS_STORED | json.loads(text) for point, run, text in rows
+        }
 
     def add(self, task: Task, figures: Figures) -> None:
         row = (*task, json.dumps(figures))

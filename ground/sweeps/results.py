@@ -1,5 +1,6 @@
 """A finished sweep: its tables and its plot."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -25,6 +26,12 @@ class SweepResult:
     figures: list[list[Figures]] = field(repr=False)  # by point, then by seed
     resumed: int  # runs that an earlier call had finished
 
+    @property
+    def predates_drone_rms(self) -> bool:
+        """Some runs come from the journal of a release that did not work that figure out."""
+        runs = (run for by_seed in self.figures for run in by_seed)
+        return any(math.isnan(run["drone_rms"]) and not run["diverged"] for run in runs)
+
     def runs(self) -> list[dict[str, Any]]:
         """A row for each run, ready for `pandas.DataFrame`."""
         return [
@@ -42,9 +49,12 @@ class SweepResult:
 
 
 def _summarise(runs: list[Figures]) -> dict[str, Any]:
-    errors = [run["mean_error"] for run in runs]
+    errors, rms = ([run[name] for run in runs] for name in ("mean_error", "drone_rms"))
     return {
         "runs": len(runs),
+        "drone_rms": float(np.sqrt(np.mean(np.square(rms)))),
+        "drone_rms_sigma": float(np.std(rms, ddof=1)) if len(runs) > 1 else 0.0,
+        "peak_error": float(np.max([run["peak_error"] for run in runs])),
         "mean_error": float(np.mean(errors)),
         "mean_error_sigma": float(np.std(errors, ddof=1)) if len(runs) > 1 else 0.0,
         "final_error": float(np.mean([run["final_error"] for run in runs])),
@@ -73,12 +83,13 @@ def _draw(figure: Any, result: SweepResult, title: str) -> None:
     places: list[Any] = (
         values[along] if numeric.get(along) else [_plain(label(x)) for x in values.get(along, [""])]
     )
+    shown, caption = "drone_rms", "The drones' RMS error (m)"
+    if result.predates_drone_rms:
+        shown, caption = "mean_error", "Mean tracking error δ (m²)"
     lines = defaultdict(list)
     for place, point, row in zip(places, result.points, result.summary(), strict=True):
         name = describe({key: value for key, value in point.items() if key != along})
-        lines[name].append(
-            (place, row["mean_error"], row["mean_error_sigma"], row["diverged_runs"])
-        )
+        lines[name].append((place, row[shown], row[f"{shown}_sigma"], row["diverged_runs"]))
 
     axes = figure.add_subplot()
     if all(point[1] > 0 for line in lines.values() for point in line):
@@ -100,10 +111,10 @@ def _draw(figure: Any, result: SweepResult, title: str) -> None:
     if diverged:
         axes.plot(*zip(*diverged, strict=True), "kx", markersize=7, label="some runs diverged")
 
-    title = f"{_plain(title)}: mean of {len(result.seeds)} runs, ±1σ"
+    title = f"{_plain(title)}: {len(result.seeds)} runs, ±1σ"
     if len(lines) > MAX_LINES:
         title += f"; the first {MAX_LINES} of {len(lines)} lines"
-    axes.set(title=title, xlabel=along, ylabel="Mean tracking error δ (m²)")
+    axes.set(title=title, xlabel=along, ylabel=caption)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=2)
 

@@ -43,6 +43,20 @@ def test_errors_leave_out_the_departed_and_the_ticks_before_settle():
     delta = np.r_[squared[:20].mean(axis=1), np.delete(squared[20:], 5, axis=1).mean(axis=1)]
     score = scored(planned, *(simulation.advance(ticks) for ticks in (7, 7, 26)))
     assert (score.mean_error, score.final_error) == pytest.approx((delta[10:].mean(), delta[-1]))
+    of_drones = squared[10:][(rows["present"] & ~planned.virtual)[10:]]
+    assert len(of_drones) == 30 * (planned.size - 3) - 20
+    assert (score.drone_rms, score.peak_error) == pytest.approx(
+        np.sqrt([of_drones.mean(), of_drones.max()])
+    )
+
+
+def test_a_flying_leader_is_a_drone_and_a_virtual_one_is_not():
+    planned = mission(settle=0.5, formation__flying_leaders=[4])
+    log = run(planned)
+    log.rows["position"] = log.rows["target"]
+    log.rows["position"][-1, [3, 4], 0] += [0.5, 2.0]
+    assert planned.virtual[[3, 4]].tolist() == [False, True]
+    assert scored(planned, log).peak_error == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize("delay", [0.0, 0.2])

@@ -65,6 +65,8 @@ def command(
         terminal.say(f"Wrote runs.csv, summary.csv and sweep.png in {out}")
 
     points = result.summary()
+    if result.predates_drone_rms:
+        terminal.say_notes(["Some stored runs lack drone_rms. --overwrite makes them anew."])
     if as_json:
         counts = {"runs": len(points) * runs, "resumed": result.resumed}
         terminal.print_json({"scenario": loaded.name, **counts, "points": points})
@@ -72,13 +74,16 @@ def command(
         rows = [
             (
                 *(label(point[key]) for key in axes),
-                f"{point['mean_error']:.3g} ± {point['mean_error_sigma']:.2g} m²",
+                f"{point['drone_rms']:.3g} ± {point['drone_rms_sigma']:.2g} m",
+                f"{point['peak_error']:.3g} m",
+                f"{point['mean_error']:.3g} m²",
                 f"{point['min_separation']:.2f} m",
                 f"{point['diverged_runs']} of {runs}",
             )
             for point in points
         ]
-        terminal.print_table((*axes, "mean error", "closest", "diverged"), rows)
+        headings = ("drone RMS", "peak", "mean error", "closest", "diverged")
+        terminal.print_table((*axes, *headings), rows)
 
 
 @contextmanager

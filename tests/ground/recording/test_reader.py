@@ -29,6 +29,7 @@ def test_the_first_format_still_opens_draws_and_replays(tmp_path, capsys):
 
     status, result = run_json(capsys, "report", FORMAT_1, "--out", tmp_path)
     assert (status, result["landed"], result["ticks"]) == (0, 4, 12)
+    assert 0 < result["drone_rms"] <= result["peak_error"]  # which it was not closed with
     assert len((tmp_path / "positions.csv").read_text().splitlines()) == 1 + 80
     assert replay_recording(recording).commands == 80
 

@@ -1,10 +1,12 @@
 import csv
 import json
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 from concurrent.futures import Future
+from pathlib import Path
 from threading import Timer
 
 import pytest
@@ -32,6 +34,7 @@ def test_each_row_is_the_run_that_sim_gives(capsys, tmp_path):
         }
         alone = simulate("room", seed=int(row["seed"]), arrays=False, **keys)
         assert float(row["mean_error"]) == pytest.approx(alone.mean_error, rel=1e-6)
+        assert float(row["drone_rms"]) == pytest.approx(alone.drone_rms, rel=1e-6)
     errors = [float(row["mean_error"]) for row in rows[:2]]
     assert result["points"][0]["mean_error"] == pytest.approx(sum(errors) / 2)
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
@@ -91,6 +94,16 @@ def test_it_resumes_only_the_same_sweep(tmp_path):
     more = sweep("room", VARY, runs=2, out=tmp_path)
     assert (more.resumed, more.runs()) == (4, sweep("room", VARY, runs=2).runs())
     assert sweep("room", {}, runs=1, out=tmp_path, overwrite=True).resumed == 0
+
+
+def test_an_unfinished_sweep_of_the_first_release_resumes(tmp_path):
+    shutil.copy(Path(__file__).with_name("journal-1.sqlite"), tmp_path / "journal.sqlite")
+    square = {"positions": [[0.5, 0], [-0.5, 0], [2, 0], [-1, 2], [-1, -2]], "leaders": [3, 4, 5]}
+    scenario = {"duration": 2.0, "dt": 0.05, "settle": 1.0, "formation": square}
+    result = sweep(scenario, {"links.availability": [0.5, 1.0]}, runs=2, out=tmp_path)
+    assert (result.resumed, result.predates_drone_rms) == (2, True)
+    assert [row["drone_rms"] > 0 for row in result.runs()] == [False, True, False, True]
+    assert all(row["mean_error"] > 0 for row in result.summary())
 
 
 def test_a_folder_in_use_or_with_other_files_is_refused(tmp_path):
