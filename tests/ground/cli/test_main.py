@@ -83,6 +83,30 @@ def test_ctrl_c_is_one_line_and_one_json_object(capsys, monkeypatch):
     assert json.loads(out) == {"error": "interrupted."}
 
 
+@pytest.mark.parametrize(
+    ("module", "wrapped"), [("typer", False), ("numpy", False), ("numpy", True)]
+)
+def test_ctrl_c_during_an_import_is_no_traceback(module, wrapped):
+    program = f"""
+import signal, sys
+
+class Interrupter:
+    def find_spec(self, name, *_):
+        try:
+            if name == {module!r}:
+                signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt as error:
+            raise ImportError("as an extension module says it") if {wrapped} else error
+
+sys.meta_path.insert(0, Interrupter())
+from ground.cli import main
+main()
+"""
+    command = [sys.executable, "-c", program, "sim", "room"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (130, "garkf: interrupted.\n")
+
+
 def test_the_list_of_commands_cuts_no_sentence_short(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     status, out, _ = ended(capsys, "--help")
