@@ -1,8 +1,8 @@
 """Writes a recording's MCAP channels.
 
-Every channel is JSON with a JSON schema, the one encoding that Foxglove and PlotJuggler share
-without ROS or protobuf. Foxglove accepts neither a choice of types nor arrays of arrays in a
-schema, and PlotJuggler needs a schema on every channel. Bulk data is base64 inside the JSON.
+Our own channels are JSON with a JSON schema. Foxglove accepts neither a choice of types nor arrays
+of arrays in a schema, and PlotJuggler needs a schema on every channel. Bulk data is base64 inside
+the JSON. The 3-D channels are protobuf, in the schemas that Foxglove publishes.
 """
 
 import json
@@ -14,15 +14,18 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from mcap.writer import Writer
+from mcap_protobuf.schema import register_schema
 from numpy.typing import NDArray
 
 from ground.events import Event
 from ground.recording import layout
+from ground.recording.scene import scene_messages
 from sim_backend.log import Log
 from sim_backend.mission import Mission
 
 PLOT_PERIOD = 0.05  # s between plotted samples, at least; the raw channels hold every tick
 PLOTS_PER_SECOND = 1000  # over all agents, so a large swarm is sampled less often
+PLOTS_PER_SCENE = 2  # a scene costs several times what a plotted sample does
 NANOSECONDS = 1_000_000_000
 
 
@@ -64,7 +67,7 @@ class Channels:
                     self._write(f"/agents/{agent}/truth", "Position", self._stamp(tick), point)
 
     def event(self, stamp: int, event: Event) -> None:
-        """JSON has no infinity, so an event without an end has `lasts` and a null `end`."""
+        """JSON has no infinity, so an event without an end has `lasts` and no `end`."""
         message = asdict(event) | {"lasts": event.end is not None}
         message["end"] = event.start if event.end is None else event.end
         self._write(layout.EVENTS_TOPIC, "Event", stamp, message)
@@ -74,7 +77,10 @@ class Channels:
             self._write(f"/agents/{agent}/status", "Status", stamp, {"time": time, **values})
 
     def finish(self, stamp: int, ending: Mapping[str, Any]) -> None:
-        self._write(layout.ENDING_TOPIC, "Ending", stamp, ending)
+        """Readers want the summary whole, so here alone a figure without a value is null. The
+        schema leaves those out."""
+        channel = self._channel(layout.ENDING_TOPIC, "Ending", _with_values(ending))
+        self._writer.add_message(channel, stamp, _ENCODER.encode(_finite(ending)).encode(), stamp)
         self._writer.finish()
 
     def flush(self) -> None:
@@ -109,9 +115,32 @@ class Channels:
                 self._write(f"/agents/{index + 1}/state", "State", stamp, message)
             swarm = {"tick": tick, "error": squared / max(len(agents), 1), "present": len(agents)}
             self._write("/swarm", "Swarm", stamp, swarm)
+            if tick % (PLOTS_PER_SCENE * self._stride) == 0:
+                for topic, drawn in scene_messages(self._mission, rows, stamp):
+                    self._write_protobuf(topic, stamp, drawn)
+
+    def _write_protobuf(self, topic: str, stamp: int, message: Any) -> None:
+        if topic not in self._channels:
+            schema = (message.DESCRIPTOR.full_name, "protobuf")
+            if schema not in self._schemas:
+                self._schemas[schema] = register_schema(self._writer, type(message))
+            channel = self._writer.register_channel(topic, "protobuf", self._schemas[schema])
+            self._channels[topic] = channel
+        self._writer.add_message(self._channels[topic], stamp, message.SerializeToString(), stamp)
 
     def _write(self, topic: str, kind: str, stamp: int, message: Mapping[str, Any]) -> None:
-        """A topic's first message gives it its schema."""
+        """A field without a value is left out, since no schema may allow both null and a type."""
+        channel = self._channel(topic, kind, message)
+        try:
+            text = _ENCODER.encode(message)
+        except ValueError:
+            text = None
+        if text is None or "null" in text:
+            text = _ENCODER.encode(_with_values(message))
+        self._writer.add_message(channel, stamp, text.encode(), stamp)
+
+    def _channel(self, topic: str, kind: str, message: Mapping[str, Any]) -> int:
+        """A topic's first message gives it its schema, in which None stands for a number."""
         if topic not in self._channels:
             schema = (f"garkf.{kind}", json.dumps(_schema(message)))
             if schema not in self._schemas:
@@ -120,11 +149,7 @@ class Channels:
                 )
             channel = self._writer.register_channel(topic, "json", self._schemas[schema])
             self._channels[topic] = channel
-        try:
-            text = _ENCODER.encode(message)
-        except ValueError:
-            text = _ENCODER.encode(_finite(message))
-        self._writer.add_message(self._channels[topic], stamp, text.encode(), stamp)
+        return self._channels[topic]
 
 
 def _plain(value: Any) -> Any:
@@ -149,6 +174,21 @@ def _finite(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _with_values(message: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the fields that are None or not finite, and the arrays that hold such a value."""
+
+    def has_gap(value: Any) -> bool:
+        if isinstance(value, Mapping):
+            return any(map(has_gap, value.values()))
+        return any(map(has_gap, value)) if isinstance(value, list) else value is None
+
+    return {
+        name: _with_values(value) if isinstance(value, Mapping) else value
+        for name, value in _finite(message).items()
+        if isinstance(value, Mapping) or not has_gap(value)
+    }
 
 
 def _schema(value: Any) -> dict[str, Any]:

@@ -141,7 +141,7 @@ def _understanding(path: Path) -> Iterator[None]:
 
 
 def _event(message: dict[str, Any]) -> Event:
-    end = math.inf if message["end"] is None else message["end"]
+    end = math.inf if message.get("end") is None else message["end"]
     return Event(
         float(message["start"]), end if message["lasts"] else None, message["kind"], message["text"]
     )

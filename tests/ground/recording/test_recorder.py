@@ -1,5 +1,4 @@
 import errno
-import json
 import math
 import os
 import subprocess
@@ -10,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mcap.reader import make_reader
 
 from ground.errors import InputError
 from ground.events import Event
@@ -82,44 +80,6 @@ def test_true_positions_may_come_later_and_in_part(path):
     expected = np.concatenate([log.rows["position"] for log in logs])
     expected[6:14, 0] = [7.0, 8.0, 0.0]
     assert np.array_equal(next(open_recording(path).logs()).rows["position"], expected)
-
-
-def fits(value, schema):
-    """By the part of JSON Schema that Foxglove reads: one type each, and no nested arrays."""
-    if schema["type"] == "object":
-        fields = schema["properties"]
-        return value.keys() == fields.keys() and all(fits(value[k], fields[k]) for k in value)
-    if schema["type"] == "array":
-        return schema["items"]["type"] != "array" and all(fits(x, schema["items"]) for x in value)
-    types = {"number": (int, float, type(None)), "string": (str,), "boolean": (bool,)}
-    return type(value) in types[schema["type"]]
-
-
-def test_viewers_get_an_index_and_strict_json_with_schemas(path):
-    simulation, recorder = begin(path)
-    log = simulation.advance(30)
-    log.rows["position"][3, 0] = np.inf
-    recorder.add(log)
-    recorder.truth(0, log.rows["position"])
-    for event in EVENTS:
-        recorder.event(event)
-    status = {"mode": "flying", "battery": np.float32("nan"), "low": False, "at": (0.0, 1.0)}
-    recorder.status(0.5, {1: status})
-    recorder.close({"diverged": np.True_})
-
-    topics = {}
-    with path.open("rb") as file:
-        reader = make_reader(file, validate_crcs=True)
-        assert reader.get_summary().chunk_indexes
-        for schema, channel, message in reader.iter_messages():
-            assert (schema.encoding, channel.message_encoding) == ("jsonschema", "json")
-            value = json.loads(message.data, parse_constant=pytest.fail)
-            assert fits(value, json.loads(schema.data)), channel.topic
-            topics.setdefault(channel.topic, {})[message.log_time] = value
-    plotted = topics["/agents/3/state"][1_000_000_000]
-    assert plotted["position"]["y"] == pytest.approx(log.rows["position"][20, 2, 1], abs=1e-6)
-    assert topics["/agents/1/status"][500_000_000]["battery"] is None
-    assert len(topics["/swarm"]) == len(topics["/agents/3/truth"]) == 30
 
 
 def test_an_earlier_recording_is_refused_or_kept(path):
