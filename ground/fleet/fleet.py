@@ -10,7 +10,13 @@ from typing import Self
 from ground.fleet.budget import Traffic, radio_load
 from ground.fleet.errors import LinkError, NotReadyError
 from ground.fleet.link import Link
-from ground.fleet.session import VARIANCE_WINDOW, Mode, Session
+from ground.fleet.session import (
+    VARIANCE_WINDOW,
+    Mode,
+    Session,
+    attitude_setpoint,
+    velocity_setpoint,
+)
 from ground.fleet.shutdown import wind_down
 from ground.fleet.state import DroneState, LinkState
 from sim_backend.virtual import Status, Vector
@@ -21,6 +27,7 @@ STEADY_VARIANCE = 0.001  # m²; the most that it may move within a second
 SMALL_VARIANCE = 0.01  # m²
 FLIGHT_PARAMETERS = {"stabilizer.controller": 1, "stabilizer.estimator": 2}
 FASTEST_SETPOINT = 10.0  # m/s; beyond this the firmware's estimator resets
+FULL_THRUST = 0xFFFF
 
 
 class Fleet(ABC):
@@ -247,7 +254,25 @@ class Fleet(ABC):
         x, y, z = map(float, velocity)
         if not math.hypot(x, y, z) <= FASTEST_SETPOINT:
             raise ValueError(f"{(x, y, z)} m/s is not a velocity that drone {drone} can fly")
-        return self._sessions[drone].set_velocity((x, y, z), self.now())
+        return self._sessions[drone].steer(velocity_setpoint((x, y, z)), self.now())
+
+    def launch(self, drone: int) -> bool:
+        """Begins a flight by setpoints alone, without the drone's planner. Returns False, and does
+        nothing, unless the last flight is over. Ask `unfit` first."""
+        return self._sessions[drone].launch(self.now())
+
+    def set_attitude(self, drone: int, roll: float, pitch: float, thrust: float) -> bool:
+        """Like `set_velocity`, for a drone whose position cannot be trusted. Degrees: pitch goes
+        towards its own x, and roll towards its own -y. Thrust is 0 to 65535."""
+        _require_finite(roll, pitch, thrust)
+        if not 0 <= thrust <= FULL_THRUST:
+            raise ValueError(f"a thrust is 0 to {FULL_THRUST}, not {thrust}")
+        setpoint = attitude_setpoint(float(roll), float(pitch), round(thrust))
+        return self._sessions[drone].steer_attitude(setpoint, self.now())
+
+    def stop_motors(self, drone: int) -> None:
+        """Ends the flight of a drone that has touched down, and leaves it fit for the next."""
+        self._sessions[drone].stop_motors(self.now())
 
     def hand_over(self, drone: int) -> None:
         """Its app has taken control, so no more setpoints are sent, and `land` leaves it alone.
@@ -256,7 +281,7 @@ class Fleet(ABC):
         self._sessions[drone].hand_over()
 
     def land(self, drones: Iterable[int] | None = None, *, duration: float | None = None) -> None:
-        """Descends from the current position to the take-off height, by default at 0.4 m/s.
+        """Descends from the current position at under 0.5 m/s, or in `duration` s.
 
         The drone's own planner flies it. A drone that is landing or on the floor is left alone.
         """

@@ -2,12 +2,10 @@
 
 import contextlib
 import logging
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from ground.fleet.budget import Traffic, with_rate_limit
@@ -15,6 +13,7 @@ from ground.fleet.errors import NoDongleError
 from ground.fleet.fleet import Fleet
 from ground.fleet.link import Link, LogBlock
 from ground.fleet.session import Session
+from sim_backend.user_cache import cache_folder
 from sim_backend.virtual import DONGLE_BUDGET
 
 CLOSE_TIMEOUT = 5.0  # s; cflib can block 2 s in a send, and 1 s in each of two receives
@@ -91,12 +90,7 @@ def _table_cache(uri: str) -> str | None:
     """Real tables take some 900 round trips to download, so they are kept between runs."""
     if uri.startswith("udp://"):
         return None
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "garkf/cflib"
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return None
-    return str(folder)
+    return str(cache_folder() / "cflib")
 
 
 class _CflibLink(Link):

@@ -25,8 +25,10 @@ from sim_backend.virtual import Status, Vector
 REPEAT_AFTER = 0.12  # s, so that no gap between setpoints reaches 0.2 s
 HOLD_AFTER = 0.3  # s without a new velocity, after which zero is sent instead
 LAND_AFTER = 3.0  # s without a new velocity
-LANDING_SPEED = 0.4  # m/s on average
-SHORTEST_LANDING = 1.0  # s
+# The planner stops the motors when its time is up, wherever the drone is, and drones lag it.
+LANDING_DEPTH = 0.3  # m below the floor
+LANDING_SPEED = 0.22  # m/s on average; the planner's curve peaks at 2.2 times that
+GRAVITY = 9.81  # m/s², as the firmware's log has it
 TOUCHDOWN_HEIGHT = 0.05  # m
 LOG_RETRY_PERIOD = 1.5  # s
 APP_OUTBOX, APP_INBOX = 32, 1024  # packets
@@ -40,6 +42,20 @@ class Mode(Enum):
     ONBOARD = auto()  # its app steers it, and lands it if the station falls silent
     LANDING = auto()
     STOPPED = auto()
+
+
+_STEERABLE = (Mode.HOVERING, Mode.STREAMING, Mode.ONBOARD)
+
+
+def velocity_setpoint(velocity: Vector) -> Command:
+    return lambda link: link.crazyflie.commander.send_velocity_world_setpoint(*velocity, 0.0)
+
+
+def attitude_setpoint(roll: float, pitch: float, thrust: int) -> Command:
+    return lambda link: link.crazyflie.commander.send_setpoint(roll, pitch, 0.0, thrust)
+
+
+_HOLD_STILL = velocity_setpoint((0.0, 0.0, 0.0))
 
 
 class Session:
@@ -65,8 +81,9 @@ class Session:
         self._clock = DroneClock()
         self._drone_time = 0.0
         self._floor = 0.0
-        self._velocity: Vector = (0.0, 0.0, 0.0)
-        self._velocity_at = self._setpoint_at = self._keep_alive_at = self._logs_at = -math.inf
+        self._setpoint: Command = _HOLD_STILL
+        self._thrust_unlocked = False
+        self._steered_at = self._setpoint_at = self._keep_alive_at = self._logs_at = -math.inf
         self._send_period = 1.0 / send_rate
         self._send_at = -math.inf
         # Commands go out in order. After them each stream has one place in the line, so that a
@@ -81,8 +98,10 @@ class Session:
 
     def state(self, now: float, *, link_open: bool) -> DroneState:
         with self.lock:
-            x, y, z, vx, vy, vz, status = (self._values[name] for name in STATE_VARIABLES)
-            sx, sy, sz, millivolts, power = (self._values[name] for name in HEALTH_VARIABLES)
+            *motion, status, pressure_height = map(self._values.__getitem__, STATE_VARIABLES)
+            x, y, z, vx, vy, vz, ax, ay, az = (value / 1000 for value in motion)
+            health = map(self._values.__getitem__, HEALTH_VARIABLES)
+            sx, sy, sz, millivolts, power, thrust, yaw = health
             age = max(now - self.reported_at, 0.0)
             link = LinkState.ALIVE if age <= STALE_AFTER else LinkState.STALE
             return DroneState(
@@ -91,12 +110,16 @@ class Session:
                 host_time=self.reported_at,
                 drone_time=self._drone_time,
                 reboots=self._clock.reboots,
-                position=(x / 1000, y / 1000, z / 1000),
-                velocity=(vx / 1000, vy / 1000, vz / 1000),
+                position=(x, y, z),
+                velocity=(vx, vy, vz),
                 status=Status(int(status)),
                 battery=millivolts / 1000,
                 battery_low=power >= 3,
                 variance=(sx, sy, sz),
+                acceleration=(ax, ay, az - GRAVITY),
+                pressure_height=pressure_height,
+                thrust=thrust,
+                yaw=yaw,
             )
 
     def on_new_link(self, now: float) -> None:
@@ -146,14 +169,42 @@ class Session:
                 ),
             )
 
-    def set_velocity(self, velocity: Vector, now: float) -> bool:
+    def launch(self, now: float) -> bool:
         with self.lock:
-            if self.mode not in (Mode.HOVERING, Mode.STREAMING, Mode.ONBOARD):
+            if self.mode is not Mode.GROUNDED:
+                return False
+            self.unlock_thrust()  # here, where its moment without thrust costs nothing
+            self.mode, self._setpoint = Mode.STREAMING, _HOLD_STILL
+            self._steered_at = self._setpoint_at = now
+            return True
+
+    def unlock_thrust(self) -> None:
+        """After a boot the firmware ignores thrust until it has been sent a zero."""
+        with self.lock:
+            if not self._thrust_unlocked:
+                self._thrust_unlocked = True
+                self.post(attitude_setpoint(0.0, 0.0, 0))
+
+    def steer(self, setpoint: Command, now: float) -> bool:
+        with self.lock:
+            if self.mode not in _STEERABLE:
                 self.counts["setpoints_refused"] += 1
                 return False
-            self.mode, self._velocity, self._velocity_at = Mode.STREAMING, velocity, now
-            self._stream_velocity(now)
+            self.mode, self._setpoint, self._steered_at = Mode.STREAMING, setpoint, now
+            self._stream_setpoint(now)
             return True
+
+    def steer_attitude(self, setpoint: Command, now: float) -> bool:
+        with self.lock:
+            if self.mode in _STEERABLE:
+                self.unlock_thrust()
+            return self.steer(setpoint, now)
+
+    def stop_motors(self, now: float) -> None:
+        with self.lock:
+            if self.mode in _STEERABLE:
+                self.touchdown_at = now
+                self._plan(Mode.LANDING, lambda link: link.crazyflie.commander.send_stop_setpoint())
 
     def hand_over(self) -> None:
         with self.lock:
@@ -170,7 +221,9 @@ class Session:
             flown_by_its_app = self.mode is Mode.GROUNDED and aloft
             if self.mode not in (Mode.HOVERING, Mode.STREAMING) and not flown_by_its_app:
                 return
-            duration = duration or max(height / LANDING_SPEED, SHORTEST_LANDING)
+            if not duration:
+                floor -= LANDING_DEPTH
+                duration = (max(height, 0.0) + LANDING_DEPTH) / LANDING_SPEED
             self.touchdown_at = now + duration
             self._plan(
                 Mode.LANDING,
@@ -231,22 +284,19 @@ class Session:
         return self._logs_at == -math.inf or (forgotten and now - self._logs_at > LOG_RETRY_PERIOD)
 
     def _cover_for_caller(self, now: float) -> None:
-        neglected = now - self._velocity_at
+        neglected = now - self._steered_at
         if neglected > LAND_AFTER:
             self.counts["unattended_landings"] += 1
             self.land(now)
         elif now - self._setpoint_at >= REPEAT_AFTER and "setpoints" not in self._streams:
             if neglected > HOLD_AFTER:
-                self._velocity = (0.0, 0.0, 0.0)
+                self._setpoint = _HOLD_STILL
             self.counts["setpoints_held" if neglected > HOLD_AFTER else "setpoints_repeated"] += 1
-            self._stream_velocity(now)
+            self._stream_setpoint(now)
 
-    def _stream_velocity(self, now: float) -> None:
-        self._setpoint_at, velocity = now, self._velocity
-        self.stream(
-            "setpoints",
-            lambda link: link.crazyflie.commander.send_velocity_world_setpoint(*velocity, 0.0),
-        )
+    def _stream_setpoint(self, now: float) -> None:
+        self._setpoint_at = now
+        self.stream("setpoints", self._setpoint)
 
     def _plan(self, mode: Mode, command: Command) -> None:
         """The plan goes first: the other way round, an idle planner would cut the motors between
@@ -267,6 +317,7 @@ class Session:
             rebooted = self._clock.reboots > reboots
             if rebooted:
                 self.parameters.clear()
+                self._thrust_unlocked = False
             came_down = was_flying and not self._is(Status.FLYING)
             never_rose = (
                 self.mode is Mode.LANDING

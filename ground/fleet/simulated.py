@@ -13,6 +13,7 @@ from sim_backend.virtual.crtp import Port
 
 PUMP_PERIOD = 0.005  # s
 
+_BLOCK_PART = 27  # bytes; nine variables fill a packet
 _LOG_IDS = {name: index for index, name in enumerate(tables.LOG_VARIABLES)}
 _PARAMETER_NAMES = list(tables.PARAMETERS)
 
@@ -97,7 +98,9 @@ class _SimulatedLink(Link):
                 struct.pack("<BH", tables.LOG_TYPES[tables.LOG_VARIABLES[name]], _LOG_IDS[name])
                 for name in block.variables
             )
-            self._send(Port.LOG, 1, bytes([tables.CREATE, number]) + variables)
+            for first in range(0, len(variables), _BLOCK_PART):
+                header = bytes([tables.APPEND if first else tables.CREATE, number])
+                self._send(Port.LOG, 1, header + variables[first : first + _BLOCK_PART])
             self._send(Port.LOG, 1, bytes([tables.START, number, block.period_ms // 10]))
 
     def close(self) -> None:

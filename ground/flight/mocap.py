@@ -30,6 +30,14 @@ class PoseFeed:
         self.counts: Counter[str] = Counter()
         self._fleet, self._source, self._names, self._period = fleet, source, names, period
         self._sent_at = -math.inf
+        self._withheld: set[int] = set()
+
+    def withhold(self, drone: int) -> None:
+        """Its poses are wrong, so it does better without them."""
+        self._withheld.add(drone)
+
+    def resume(self, drone: int) -> None:
+        self._withheld.discard(drone)
 
     def forward_if_due(self) -> None:
         if self._fleet.now() - self._sent_at >= self._period:
@@ -41,8 +49,10 @@ class PoseFeed:
         self._sent_at, poses = self._fleet.now(), self._source()
         for drone, name in self._names.items():
             pose = poses.get(name)
+            if drone in self._withheld:
+                self.counts["poses_withheld"] += 1
             # Cameras report a hidden body as NaN.
-            if pose and pose.age <= OLDEST_POSE and _is_finite(pose):
+            elif pose and pose.age <= OLDEST_POSE and _is_finite(pose):
                 self._fleet.send_pose(drone, pose.position, pose.quaternion)
             else:
                 self.counts["poses_missing"] += 1

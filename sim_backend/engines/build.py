@@ -1,16 +1,15 @@
 """Compiles the C core, once for each version of the sources and the compiler."""
 
-import atexit
 import hashlib
 import os
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
 from onboard.firmware import CORE
+from sim_backend.user_cache import cache_folder
 
 HERE = Path(__file__).parent
 # Without contraction every product is rounded as Numba rounds it, so the two agree bit for bit.
@@ -70,7 +69,7 @@ def build(name: str, compiler: str, arguments: Sequence[str | Path]) -> Path:
     digest = hashlib.sha256(f"{compiler} {Path(compiler).stat().st_mtime} {arguments}".encode())
     for path in inputs:
         digest.update(path.read_bytes())
-    output = _cache_folder() / f"{digest.hexdigest()[:16]}-{name}"
+    output = cache_folder() / f"{digest.hexdigest()[:16]}-{name}"
     if not output.exists():
         # Another process may be building the same thing, so it appears whole or not at all.
         with tempfile.TemporaryDirectory(dir=output.parent) as scratch:
@@ -81,18 +80,3 @@ def build(name: str, compiler: str, arguments: Sequence[str | Path]) -> Path:
 
 def build_library(name: str, sources: Sequence[Path]) -> Path:
     return build(f"{name}.so", host_compiler(), ["-O2", "-shared", "-fPIC", *sources, "-lm"])
-
-
-@cache
-def _cache_folder() -> Path:
-    try:
-        chosen = Path(os.environ.get("XDG_CACHE_HOME", ""))
-        folder = (chosen if chosen.is_absolute() else Path.home() / ".cache") / "garkf"
-        folder.mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            return folder
-    except (OSError, RuntimeError):
-        pass  # no home to write to, so this process builds for itself
-    folder = Path(tempfile.mkdtemp(prefix="garkf-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder

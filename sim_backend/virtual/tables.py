@@ -12,9 +12,11 @@ from sim_backend.virtual.crtp import LOG_CLOCK_WRAP
 LOG_VARIABLES = {
     **{f"stateEstimate.{name}": "f" for name in ("x", "y", "z", "vx", "vy", "vz")},
     **{f"stateEstimateZ.{name}": "h" for name in ("x", "y", "z", "vx", "vy", "vz")},
+    **{f"stateEstimateZ.{name}": "h" for name in ("ax", "ay", "az")},
     **{f"kalman.var{name}": "f" for name in ("X", "Y", "Z", "PX", "PY", "PZ")},
-    **{f"stabilizer.{name}": "f" for name in ("roll", "pitch", "yaw")},
+    **{f"stabilizer.{name}": "f" for name in ("roll", "pitch", "yaw", "thrust")},
     "stateEstimate.yaw": "f",
+    "baro.asl": "f",
     "pm.vbat": "f",
     "pm.vbatMV": "H",
     "pm.state": "b",
@@ -27,9 +29,14 @@ PARAMETERS: dict[str, tuple[str, float]] = {
     "kalman.resetEstimation": ("B", 0),
     "commander.enHighLevel": ("B", 0),
     "locSrv.extPosStdDev": ("f", 0.01),
+    **{f"kalman.initial{name}": ("f", 0.0) for name in ("X", "Y", "Z", "Yaw")},
+    **{f"deck.bc{name}": ("B", 0) for name in ("Flow2", "Lighthouse4", "Loco", "DWM1000")},
+    "pid_attitude.pitch_kd": ("f", 0.0),
+    "cpu.flash": ("H", 1024),
+    "ring.effect": ("B", 6),
 }
 LOG_TYPES = {"B": 1, "H": 2, "I": 3, "b": 4, "h": 5, "i": 6, "f": 7, "e": 8}
-PARAMETER_TYPES = {"B": 8, "f": 6}
+PARAMETER_TYPES = {"B": 8, "H": 9, "f": 6}
 
 MAX_BLOCKS = 16
 MAX_VARIABLES = 128

@@ -85,6 +85,23 @@ def test_the_motors_never_stop_between_streaming_and_landing(make):
         assert all(drone.motors_on for drone in world.truth().drones.values())
 
 
+def test_a_flight_by_setpoints_alone_ends_without_a_lock(make):
+    fleet, world = make(1)
+    fleet.connect()
+    fleet.arm()
+    for flight in (1, 2):
+        assert (fleet.launch(1), fleet.launch(1)) == (True, False)
+        for climb in [0.3] * 40 + [-0.3] * 60:
+            fleet.set_velocity(1, (0, 0, climb))
+            fleet.sleep(0.05)
+        fleet.stop_motors(1)
+        assert not fleet.set_attitude(1, 0, 0, 30000)
+        fleet.wait_landed()
+        fleet.sleep(3.0)
+        drone = world.truth().drones[1]
+        assert (drone.phase, drone.take_offs, drone.locked) == (Phase.LANDED, flight, "")
+
+
 def test_landing_a_drone_on_the_floor_leaves_its_motors_off(make):
     fleet, world = make(1)
     fleet.connect()

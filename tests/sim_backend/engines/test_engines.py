@@ -102,7 +102,7 @@ def test_a_missing_tool_is_one_clear_message(monkeypatch, tmp_path, engine, miss
 
 
 def test_a_build_is_cached_until_its_source_changes(compiler, monkeypatch, tmp_path):
-    monkeypatch.setattr(build, "_cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(build, "cache_folder", lambda: tmp_path)
     source = tmp_path / "one.c"
     source.write_text("int one = 1;")
     first = build.build_library("one", [source])
