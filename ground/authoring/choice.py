@@ -57,12 +57,13 @@ def design_formation(
 def _candidates(
     draft: Draft, sparse: bool | None, max_degree: int, max_condition: float
 ) -> tuple[dict[str, Formation], list[str]]:
-    section, notes = draft.formation, []
+    section, notes = draft.formation, list(draft.notes)
     positions: Any = section.positions
     leaders = section.leaders or suggest_leaders(positions)
     if not section.leaders:
-        notes.append(f"No leaders were given, so {', '.join(map(str, leaders))} are suggested.")
-    if section.edges is not None:
+        note = f"No leaders were given, so {', '.join(map(str, leaders))} are suggested."
+        notes.append(f"{note} They are virtual; garkf new --positions flies every position.")
+    if isinstance(section.edges, list):
         if sparse is not None:
             fix = "remove them to have a graph designed, or leave out --sparse and --robust"
             raise InputError("the edges are given", key="formation.edges", fix=fix)

@@ -49,13 +49,18 @@ def write_design(folder: Path, draft: Draft, formation: Formation) -> list[str]:
 def _seen_from(folder: Path, draft: Draft) -> dict[str, Any]:
     """The draft's keys, with the files they name as paths from `folder`."""
     keys = deepcopy(draft.keys)
-    for section, key in _FILE_KEYS:
-        if isinstance(name := keys.get(section, {}).get(key), str):
-            path = (draft.file.parent / name).resolve()
-            if path.drive == folder.resolve().drive:
-                path = Path(os.path.relpath(path, folder.resolve()))
-            keys[section][key] = path.as_posix()
+    named = [(keys.get(section, {}), key) for section, key in _FILE_KEYS]
+    named += [(entry, "trajectory") for entry in keys.get("maneuver", {}).get("path", [])]
+    for holder, key in named:
+        if isinstance(name := holder.get(key), str):
+            holder[key] = path_from(folder, draft.file.parent / name)
     return keys
+
+
+def path_from(folder: Path, file: Path) -> str:
+    """How a scenario in `folder` names `file`."""
+    file, folder = file.resolve(), folder.resolve()
+    return Path(os.path.relpath(file, folder) if file.drive == folder.drive else file).as_posix()
 
 
 def _rows(rows: Iterable[Sequence[float]]) -> str:

@@ -4,26 +4,23 @@ import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from ground.errors import InputError
+from ground.files.headers import Heading, are_units, read_heading
 from ground.files.text import read_text
 
 MAX_ROWS = 500_000
 MAX_CELLS = 4_000_000
-
-ID_NAMES = frozenset({"", "id", "agent", "drone", "robot", "node", "index"})
 
 # In order of preference: split at its commas, `1,5;2,5` yields as many numbers as at its semicolon.
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _SNIFFED_LINES = 40
 _COMMENT_MARKS = ("#", "%")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+−]?\d+)?|[-+]?(nan|inf(inity)?)", re.I)
-_FAMILIAR_NAMES = frozenset({"t", "x", "y", "duration"})
-_SI_UNITS = frozenset({"", "-", "m", "s"})
-_SI_UNIT = re.compile(r"\s*[(\[][ms-][)\]]$|_[ms]$")
 
 
 class Row(NamedTuple):
@@ -37,16 +34,32 @@ class Cells:
 
     path: Path | str
     separator: str
-    header: Row | None  # trimmed, in lower case, and without "(m)" or "(s)"
+    header: Row | None  # with the units from any row under it
     rows: list[Row]
 
     @property
     def width(self) -> int:
         return len(self.rows[0].cells)
 
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return [read_heading(cell) for cell in self.header.cells] if self.header else []
+
+    @property
+    def top(self) -> Row:
+        return self.header or self.rows[0]
+
+    def texts(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self.rows]
+
     def place(self, row: Row, column: int) -> str:
-        name = self.header.cells[column] if self.header else ""
+        name = self.headings[column].name if self.header else ""
         return f"line {row.line}, column {name or column + 1}"
+
+    def refuse(self, problem: str, fix: str, column: int | None = None) -> InputError:
+        """A mistake in the header, or in the first row if there is none."""
+        key = f"line {self.top.line}" if column is None else self.place(self.top, column)
+        return InputError(problem, file=self.path, key=key, fix=fix)
 
 
 def is_number(cell: str) -> bool:
@@ -146,7 +159,8 @@ def _is_data(cells: list[str]) -> bool:
 
 def _numbers_the_columns(cells: list[str]) -> bool:
     """Whether this is a header such as `id,1,2,3`, or the `,0,1,2` that pandas writes."""
-    return cells[0].lower() in ID_NAMES and any(
+    corner = read_heading(cells[0])
+    return (corner.meaning == "id" or not corner.name) and any(
         cells[1:] == [str(first + i) for i in range(len(cells) - 1)] for first in (0, 1)
     )
 
@@ -154,17 +168,44 @@ def _numbers_the_columns(cells: list[str]) -> bool:
 def _find_header(comments: list[Row], above: list[Row], width: int, separator: str) -> Row | None:
     """The last row above the data that names its columns, and is no title or row of units."""
     candidates = [(row, True) for row in comments] + [(row, False) for row in above]
-    for row, commented in reversed(candidates):
-        names = [_SI_UNIT.sub("", cell.lower()) for cell in row.cells]
-        if sum(map(bool, names)) < 2 or _SI_UNITS.issuperset(names):
+    units: Row | None = None
+    for row, commented in reversed(candidates[-_SNIFFED_LINES:]):
+        if are_units([cell.lower() for cell in row.cells]):
+            units = units or row
+            continue
+        names = _rejoin_units(row.cells) if separator == " " else row.cells
+        if commented and separator != " " and len(names) == 1:
+            names = _rejoin_units(names[0].split())  # savetxt(header="x y", delimiter=",")
+        if sum(map(bool, names)) < 2:
             continue
         fits = len(names) == width
-        familiar = not _FAMILIAR_NAMES.isdisjoint(names)
+        headings = map(read_heading, names)
+        familiar = any(h.meaning in ("t", "x", "y") or h.name == "duration" for h in headings)
+        if commented and names is not row.cells and separator != " ":
+            familiar = all(read_heading(name).meaning for name in names)  # or it is a sentence
         prose = separator == " " or any(" " in name for name in names)
         # NumPy writes its header as a comment.
         if (fits and familiar) if commented else (fits or familiar or not prose):
-            return Row(row.line, names)
-    return None
+            return Row(row.line, _with_units(names, units.cells if units else []))
+    # Units without names are refused later, unless they change nothing.
+    is_si = units is None or {cell.strip("()[]") for cell in units.cells} <= {"", "-", "m", "s"}
+    return None if is_si or units not in above else units
+
+
+def _rejoin_units(words: list[str]) -> list[str]:
+    """`x (mm) y (mm)` has two names."""
+    names: list[str] = []
+    for word in words:
+        names.append(f"{names.pop()} {word}" if names and word.startswith(("(", "[")) else word)
+    return names
+
+
+def _with_units(names: list[str], units: list[str]) -> list[str]:
+    stated = [unit.lower().strip("()[]") for unit in units] + [""] * len(names)
+    return [
+        name if unit in ("", "-", read_heading(name).unit) else f"{name} ({unit})"
+        for name, unit in zip(names, stated, strict=False)
+    ]
 
 
 def _rectangle(path: Path | str, separator: str, header: Row | None, rows: list[Row]) -> Cells:

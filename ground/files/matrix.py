@@ -1,81 +1,95 @@
-"""Matrices from where researchers keep them: CSV, NumPy and MATLAB files."""
+"""Matrices from where researchers keep them: tables, and NumPy and MATLAB files."""
 
-import io
-import math
-import re
-import subprocess
-import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ground.errors import InputError
-from ground.files.cells import ID_NAMES, MAX_CELLS, Cells, is_number, read_cells
-from ground.files.table import named_columns, parse_numbers
-from ground.files.text import read_bytes
+from ground.files.arrays import is_array_file, read_array
+from ground.files.cells import Cells, is_number, read_cells
+from ground.files.headers import column_numbers, read_heading
+from ground.files.table import (
+    AXES,
+    leave_out_the_rest,
+    measurements,
+    named_columns,
+    parse_numbers,
+    settle_counting_row,
+)
 
-_AXES = (["x", "y"], ["x", "y", "z"])
-_MATLAB_NUMBERS = re.compile(r"double|single|sparse|logical|u?int\d+")
-# One wrong byte in a variable can crash SciPy's compiled reader, so it runs in its own process.
-_MATLAB_TO_NUMPY = """
-import io, sys, numpy, scipy.io
-name, output = sys.argv[1], io.BytesIO()
-value = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=[name])[name]
-numpy.save(output, value if isinstance(value, numpy.ndarray) else value.toarray())
-sys.stdout.buffer.write(output.getvalue())
-"""
-
-
-def read_matrix(path: Path | str) -> NDArray[np.float64]:
-    """A finite 2-D matrix from a table, a `.npy` file, or `file.mat` or `file.mat:variable`."""
-    if matlab := re.fullmatch(r"(.*\.mat)(?::(\w+))?", str(path), re.I):
-        return _checked(_read_matlab(matlab[1], matlab[2]), path)
-    if Path(path).suffix.lower() == ".npy":
-        return _checked(_read_numpy(path), path)
-    return _checked(_read_table(read_cells(path)), path)
+_AXIS_SETS = (["x", "y"], ["x", "y", "z"])
+_NAME_THE_AXES = "positions need x and y, and may have z, id and name"
 
 
-def _read_table(cells: Cells) -> NDArray[np.float64]:
-    labels = [row.cells[0].lower() for row in cells.rows]
-    if sorted(labels) in _AXES:  # one row for each axis, one column for each agent
-        return parse_numbers(cells, range(1, cells.width))[np.argsort(labels)].T
+def read_matrix(path: Path | str, notes: list[str] | None = None) -> NDArray[np.float64]:
+    """A finite 2-D matrix, with its rows in order of any ids. Adds to `notes` what it left out."""
+    if is_array_file(path):
+        return read_array(path)
+    notes = [] if notes is None else notes
+    cells = settle_counting_row(read_cells(path), notes)
+    return parse_matrix(cells, notes, any_labels=True)[order_by_id(cells)]
+
+
+def parse_matrix(cells: Cells, notes: list[str], *, any_labels: bool) -> NDArray[np.float64]:
+    """The rows stay in the file's order. With `any_labels`, the header of a square matrix may
+    name its agents in any way."""
+    if axes := axes_as_rows(cells):
+        values = parse_numbers(cells, range(1, cells.width))
+        return np.asarray(values.T / axes[1])[:, np.argsort(axes[0])]
     if cells.header is None:
-        named_rows = all(label[:1].isalpha() and not is_number(label) for label in labels)
-        return parse_numbers(cells, range(1 if named_rows else 0, cells.width))
+        return parse_numbers(cells, range(1 if has_named_rows(cells) else 0, cells.width))
 
     columns = named_columns(cells)
-    ids = [columns.pop(name) for name in list(columns) if name in ID_NAMES]
-    if "x" in columns or "y" in columns:
-        if sorted(columns) not in _AXES:
-            raise InputError(
-                f"the columns are {', '.join(columns)}",
-                file=cells.path,
-                key=f"line {cells.header.line}",
-                fix="positions need x and y, and may have z, id and name",
-            )
-        columns = dict(sorted(columns.items()))
-    elif any(map(is_number, columns)) and not all(map(is_number, columns)):
-        raise InputError(
-            "this row mixes numbers and text, so it is neither a header nor data",
-            file=cells.path,
-            key=f"line {cells.header.line}",
-            fix="correct or delete it",
-        )
-    values = parse_numbers(cells, list(columns.values()))
-    return values[_order_by_id(cells, ids[0])] if ids else values
+    data = {name: column for name, column in columns.items() if name not in ("id", "name")}
+    if (numbers := column_numbers([cells.headings[at].name for at in data.values()])) is not None:
+        return measurements(cells, list(data.values()))[:, np.argsort(numbers)]
+    if any(map(is_number, data)) and not all(map(is_number, data)):
+        problem = "this row mixes numbers and text, so it is neither a header nor data"
+        raise cells.refuse(problem, "correct or delete it")
+    if any_labels and len(data) == len(cells.rows) and not {"x", "y"} <= data.keys():
+        return parse_numbers(cells, _in_order_of_rows(cells, list(data.values())))
+    fix = _NAME_THE_AXES
+    if any_labels and "x" not in data:
+        fix = "number the columns of a matrix, as in a1, a2, or delete the header"
+    leave_out_the_rest(cells, data, AXES, fix, notes)
+    if (present := [axis for axis in AXES if axis in data]) not in _AXIS_SETS:
+        raise cells.refuse(f"there is no column {'y' if 'x' in present else 'x'}", fix)
+    return measurements(cells, [data[axis] for axis in present])
 
 
-def _order_by_id(cells: Cells, column: int) -> NDArray[np.intp]:
-    """The rows in order of their ids. Names such as cf7 are no ids, and keep the file's order."""
-    count = len(cells.rows)
-    if not any(is_number(row.cells[column]) for row in cells.rows):
-        return np.arange(count)
-    ids = parse_numbers(cells, [column])[:, 0]
+def axes_as_rows(cells: Cells) -> tuple[list[str], list[float]] | None:
+    """For a table with one row for each axis: the axes, and what to divide each by."""
+    headings = [read_heading(row.cells[0]) for row in cells.rows[:4]]
+    axes = [heading.meaning for heading in headings]
+    divisors = [heading.per_si_unit for heading in headings if heading.per_si_unit]
+    return (axes, divisors) if sorted(axes) in _AXIS_SETS and len(divisors) == len(axes) else None
+
+
+def has_named_rows(cells: Cells) -> bool:
+    return all(label[:1].isalpha() and not is_number(label) for label in cells.texts(0))
+
+
+def _in_order_of_rows(cells: Cells, columns: list[int]) -> Sequence[int]:
+    """Where rows and columns carry the same labels, each column goes with its row."""
+    by_label = {cells.headings[column].name: column for column in columns}
+    labels = [label.lower() for label in cells.texts(0)]
+    is_labelled = 0 not in columns and set(labels) == by_label.keys()
+    return [by_label[label] for label in labels] if is_labelled else columns
+
+
+def id_column(cells: Cells) -> int | None:
+    """Names such as cf7 are no ids."""
+    column = None if axes_as_rows(cells) else named_columns(cells).get("id")
+    return column if column is not None and any(map(is_number, cells.texts(column))) else None
+
+
+def order_by_id(cells: Cells) -> NDArray[np.intp] | slice:
+    """Other keys refer to agents by number, so ids must be exactly 1 to N."""
+    if (column := id_column(cells)) is None:
+        return slice(None)
+    count, ids = len(cells.rows), parse_numbers(cells, [column])[:, 0]
     unused = set(range(1, count + 1))
     for row, agent in zip(cells.rows, ids.tolist(), strict=True):
         if agent not in unused:
@@ -87,93 +101,3 @@ def _order_by_id(cells: Cells, column: int) -> NDArray[np.intp]:
             )
         unused.remove(agent)
     return np.argsort(ids)
-
-
-@contextmanager
-def _parsing(path: Path | str, kind: str, fix: str) -> Iterator[None]:
-    """NumPy and SciPy meet a damaged file with a dozen kinds of exception, or with a warning."""
-    try:
-        with warnings.catch_warnings(action="error", category=UserWarning):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"this is not {kind}, or it is damaged", file=path, fix=fix) from error
-
-
-def _read_numpy(path: Path | str) -> NDArray[Any]:
-    stream = io.BytesIO(read_bytes(path))
-    with _parsing(path, "a .npy file of plain numbers", "save a float array with numpy.save"):
-        layout = np.lib.format
-        is_first_version = layout.read_magic(stream) == (1, 0)
-        header = layout.read_array_header_1_0 if is_first_version else layout.read_array_header_2_0
-        _check_shape(header(stream)[0], path)
-        stream.seek(0)
-        return layout.read_array(stream, allow_pickle=False)
-
-
-def _read_matlab(path: str, name: str | None) -> NDArray[Any]:
-    data = read_bytes(path)
-    fix = "save it in MATLAB or Octave with save('file.mat', 'name', '-v7')"
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise InputError("MATLAB v7.3 files are HDF5, which is not read", file=path, fix=fix)
-    from scipy.io import whosmat
-
-    stream: Any = io.BytesIO(data)  # SciPy's stubs admit only paths
-    with _parsing(path, "a binary MATLAB file", fix):
-        shapes = {
-            variable: shape
-            for variable, shape, kind in whosmat(stream)
-            if _MATLAB_NUMBERS.fullmatch(kind)
-        }
-        name = _choose_variable(shapes, name, path)
-        _check_shape(shapes[name], path)
-        command = [sys.executable, "-P", "-c", _MATLAB_TO_NUMPY, name]
-        child = subprocess.run(command, input=data, capture_output=True, timeout=60, check=True)
-        return np.lib.format.read_array(io.BytesIO(child.stdout), allow_pickle=False)
-
-
-def _choose_variable(shapes: dict[str, tuple[int, ...]], name: str | None, path: str) -> str:
-    matrices = [key for key, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
-    if name is not None and name in shapes:
-        return name
-    if name is None and len(matrices) == 1:
-        return matrices[0]
-    if not matrices:
-        raise InputError(
-            "the file holds no numeric matrix",
-            file=path,
-            fix="save the matrix as a variable of its own, outside any struct or cell array",
-        )
-    listed = ", ".join(f"{key} ({shapes[key][0]} by {shapes[key][1]})" for key in matrices[:12])
-    problem = f"there is no matrix named {name}" if name else "several variables could be meant"
-    raise InputError(
-        f"{problem}; the file holds {listed}",
-        file=path,
-        fix=f"choose one, as in {Path(path).name}:{matrices[0]}",
-    )
-
-
-def _check_shape(shape: tuple[int, ...], path: Path | str) -> None:
-    if len(shape) != 2 or not 0 < math.prod(shape) <= MAX_CELLS:
-        raise InputError(
-            f"the array has shape {tuple(map(int, shape))}",
-            file=path,
-            fix=f"save a matrix of rows and columns, with 1 to {MAX_CELLS:,} values",
-        )
-
-
-def _checked(matrix: NDArray[Any], path: Path | str) -> NDArray[np.float64]:
-    _check_shape(matrix.shape, path)
-    if matrix.dtype.kind not in "biuf":
-        raise InputError(f"the values are {matrix.dtype.name}", file=path, fix="save real numbers")
-    values = np.ascontiguousarray(matrix, dtype=np.float64)
-    if (unusable := np.argwhere(~np.isfinite(values))).size:
-        row, column = unusable[0]
-        raise InputError(
-            f"{values[row, column]} is not a finite number",
-            file=path,
-            key=f"row {row + 1}, column {column + 1}",
-            fix="replace it with the real value",
-        )
-    return values

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,46 +12,101 @@ from numpy.typing import NDArray
 from ground.errors import InputError
 from ground.files.cells import Cells, is_number, read_cells
 
-_REMARK_NAMES = re.compile(r"(name|label|note|comment|remark|description)s?")
-_OTHER_UNIT = re.compile(r"(?:^|[(\[_ ])(mm|cm|km|in|ft|ms|us|ns|min)[)\]]?$")
+AXES = ("x", "y", "z")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def read_columns(path: Path | str) -> dict[str, NDArray[np.float64]]:
-    """A table with a header, by trimmed lower-case column name."""
+    """A table with a header, by the names that `named_columns` gives, in metres and seconds."""
     cells = read_cells(path)
     if cells.header is None:
-        raise InputError(
-            "the table has no header",
-            file=path,
-            key=f"line {cells.rows[0].line}",
-            fix="name the columns in a row above the numbers",
-        )
+        raise cells.refuse("the table has no header", "name the columns in a row above the numbers")
     columns = named_columns(cells)
-    values = parse_numbers(cells, list(columns.values()))
+    columns.pop("name", None)
+    values = measurements(cells, list(columns.values()))
     return dict(zip(columns, np.ascontiguousarray(values.T), strict=True))
 
 
 def named_columns(cells: Cells) -> dict[str, int]:
-    """Where each named column is. Remarks and an unnamed first column, a row index, are skipped."""
-    header = cells.header
-    if header is None:
-        return {}
+    """Where each column is, with t, x, y, z, id and name under those names however they were
+    spelt. Remarks and an unnamed first column, a row index, are skipped."""
+    names = {heading.name for heading in cells.headings}
     columns: dict[str, int] = {}
-    for column, name in enumerate(header.cells):
-        if _REMARK_NAMES.fullmatch(name) or (column == 0 and not name):
+    for column, (name, _, meaning) in enumerate(cells.headings):
+        if meaning == "remark" or (column == 0 and not name):
             continue
         if not name:
-            problem, fix = "this column has no name", "name it or delete it"
-        elif unit := _OTHER_UNIT.search(name):
-            problem, fix = f"the values are in {unit[1]}", "convert them to metres and seconds"
-        elif name in columns:
-            problem, fix = "two columns have this name", "keep one of them"
-        else:
+            raise cells.refuse("this column has no name", "name it or delete it", column)
+        if meaning == "name" or (meaning not in ("", "extra") and meaning not in names):
+            name = meaning
+        if name not in columns:
             columns[name] = column
-            continue
-        raise InputError(problem, file=cells.path, key=cells.place(header, column), fix=fix)
+        elif name == "id":
+            columns[cells.headings[column].name] = column
+        elif name != "name":
+            other = cells.headings[columns[name]].name
+            same = other == cells.headings[column].name
+            problem = "two columns have this name" if same else f"this and {other} both mean {name}"
+            raise cells.refuse(problem, "keep one of them", column)
     return columns
+
+
+def leave_out_the_rest(
+    cells: Cells, columns: dict[str, int], used: Sequence[str], fix: str, notes: list[str]
+) -> None:
+    """Notes the columns that are known to be of no use, and refuses any that is not understood."""
+    rest = [column for name, column in columns.items() if name not in used]
+    for column in rest:
+        if cells.headings[column].meaning not in ("extra", "id"):
+            raise cells.refuse("this name is not understood", fix, column)
+    if rest:
+        notes.append(ignored_columns(cells.path, [cells.headings[column].name for column in rest]))
+
+
+def ignored_columns(path: Path | str, names: Sequence[str]) -> str:
+    listed = ", ".join(name[:20] for name in names[:12]) + ", ..." * (len(names) > 12)
+    what = f"columns {listed} are" if len(names) > 1 else f"column {listed} is"
+    return f"{Path(path).name}: the {what} ignored."
+
+
+def measurements(cells: Cells, columns: Sequence[int]) -> NDArray[np.float64]:
+    """The chosen columns in metres and seconds, from whatever units the header states."""
+    divisors = []
+    axes = [cells.headings[column] for column in columns if cells.headings[column].meaning in AXES]
+    converted = next((axis for axis in axes if axis.per_si_unit not in (1, None)), None)
+    for column in columns:
+        heading = cells.headings[column]
+        if heading.per_si_unit is None and heading.meaning in ("t", *AXES):
+            fix = "use s, ms, us, ns or min" if heading.meaning == "t" else "use m, cm, mm or ft"
+            raise cells.refuse(f"the unit {heading.unit} is not understood", fix, column)
+        if converted and heading in axes and not heading.unit:
+            problem = f"this column states no unit, though {converted.name} is in {converted.unit}"
+            raise cells.refuse(problem, "give every axis its unit", column)
+        divisors.append(heading.per_si_unit or 1.0)
+    return np.asarray(parse_numbers(cells, columns) / divisors)
+
+
+def settle_counting_row(cells: Cells, notes: list[str]) -> Cells:
+    """pandas heads unnamed columns 0, 1, ..., which is also a row of numbers. How the other
+    numbers are written tells which it is, since pandas gives every float a decimal point."""
+    first, *rest = cells.rows
+    if cells.header or not rest or first.cells != [str(n) for n in range(max(cells.width, 2))]:
+        return cells
+    texts = [cells.texts(column)[1:] for column in range(cells.width)]
+    whole = [{bool(re.fullmatch(r"[-+]?\d+", text)) for text in column} for column in texts]
+    shown = ",".join(first.cells[:4]) + ",..." * (cells.width > 4)
+    place = f"{Path(cells.path).name}: line {first.line}, {shown},"
+    if {True, False} in whole:
+        return cells
+    is_square = cells.width == len(rest) > 3
+    if is_square or any(re.search(r"[.,]0$", text) for column in texts for text in column):
+        notes.append(f"{place} is taken as the header that pandas writes.")
+        return replace(cells, rows=rest)
+    if {False} in whole:
+        fix = "if it is a header, name the columns instead; if it is data, write its 0 as 0.0"
+        raise cells.refuse(f"{shown} could be data, or the header that pandas writes", fix)
+    notes.append(f"{place} is taken as data. Delete it if it is the header that pandas writes.")
+    return cells
 
 
 def parse_numbers(cells: Cells, columns: Sequence[int]) -> NDArray[np.float64]:

@@ -1,5 +1,7 @@
 """Crazyswarm's piecewise polynomial trajectories."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,15 +41,21 @@ class Trajectory:
 
 def is_trajectory(path: Path | str) -> bool:
     """Whether a table holds polynomial pieces. A file that is no table raises InputError."""
-    cells = read_cells(path)
+    return holds_pieces(read_cells(path))
+
+
+def holds_pieces(cells: Cells) -> bool:
     if cells.header is None:
         return cells.width == _WIDTH
-    return "x^0" in cells.header.cells
+    return any(heading.name == "x^0" for heading in cells.headings)
 
 
 def read_trajectory(path: Path | str) -> Trajectory:
     """A Crazyswarm trajectory: per row a duration, then 8 coefficients each for x, y, z and yaw."""
-    cells = read_cells(path)
+    return parse_pieces(read_cells(path))
+
+
+def parse_pieces(cells: Cells) -> Trajectory:
     columns = _position_columns(cells)
     values = parse_numbers(cells, columns)
     durations, coefficients = values[:, 0], values[:, 1:].reshape(-1, 3, _TERMS)
@@ -58,11 +66,24 @@ def read_trajectory(path: Path | str) -> Trajectory:
         if duration <= 0 or not np.isfinite(end).all():
             raise InputError(
                 f"a piece cannot last {duration:g} s",
-                file=path,
+                file=cells.path,
                 key=cells.place(row, columns[0]),
                 fix="give it a positive duration over which its position stays finite",
             )
-    return Trajectory(durations, coefficients, _describe_jumps(jumps, np.cumsum(durations)))
+    notes = (*_describe_jumps(jumps, np.cumsum(durations)), *_describe_rest(cells, columns))
+    return Trajectory(durations, coefficients, notes)
+
+
+def _describe_rest(cells: Cells, used: list[int]) -> Iterator[str]:
+    """Nearly every file has columns for yaw, so they get a note only if they ask for a turn."""
+    names = {name: column for name, column in named_columns(cells).items() if column not in used}
+    yaw = [names.pop(name) for name in list(names) if name.startswith("yaw^")]
+    if cells.header is None:
+        yaw = list(range(len(used), _WIDTH))
+    if any(re.match(r"[^eE]*[1-9]", text) for column in yaw for text in cells.texts(column)):
+        yield "Its yaw is ignored."
+    if names:
+        yield f"These columns are ignored: {', '.join(name[:20] for name in list(names)[:12])}."
 
 
 def _position_columns(cells: Cells) -> list[int]:
@@ -75,15 +96,15 @@ def _position_columns(cells: Cells) -> list[int]:
         missing = [name for name in _POSITION_COLUMNS if name not in columns]
         surplus = [name for name in columns if name[:2] in ("x^", "y^", "z^")]
         surplus = [name for name in surplus if name not in _POSITION_COLUMNS]
+        for column in (columns[name] for name in _POSITION_COLUMNS if name in columns):
+            if (heading := cells.headings[column]).per_si_unit != 1:
+                fix = "give polynomials in metres and seconds"
+                raise cells.refuse(f"the values are in {heading.unit}", fix, column)
         if not missing and not surplus:
             return [columns[name] for name in _POSITION_COLUMNS]
         problem = f"there is no column {missing[0]}" if missing else f"{surplus[0]} is not known"
-    raise InputError(
-        problem,
-        file=cells.path,
-        key=f"line {(cells.header or cells.rows[0]).line}",
-        fix="a Crazyswarm trajectory has duration, then x^0 to x^7, and the same for y, z and yaw",
-    )
+    fix = "a Crazyswarm trajectory has duration, then x^0 to x^7, and the same for y, z and yaw"
+    raise cells.refuse(problem, fix)
 
 
 def _evaluate(coefficients: NDArray[np.float64], times: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -7,44 +7,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ground.errors import InputError
-from ground.files import is_trajectory, read_columns, read_matrix, read_trajectory
+from ground.files import (
+    is_trajectory,
+    read_columns,
+    read_graph,
+    read_matrix,
+    read_positions,
+    read_waypoints,
+)
+from ground.files.positions import one_row_each
+from ground.files.table import ignored_columns
 from ground.scenario.maneuver import table_columns
-from ground.scenario.schema import MAX_AGENTS, MAX_DISTANCE, Rows, Spec
+from ground.scenario.schema import MAX_AGENTS, MAX_DISTANCE, FormationSection, Rows, Spec
 
-TRAJECTORY_STEP = 0.05  # s between samples of a Crazyswarm trajectory
-LONGEST_TRAJECTORY = 36_000.0  # s
+FileNotes = dict[str, list[str]]  # by the section that named the file
 
 
-def inline_files(spec: Spec, folder: Path) -> tuple[Spec, list[str]]:
+def inline_files(spec: Spec, folder: Path) -> tuple[Spec, FileNotes]:
     """The same scenario with no need of any other file, and notes on what was read."""
-    notes: list[str] = []
-    positions = _points(spec.formation.positions, folder, "formation.positions")
-    count, dimension = positions.shape
-    if count > MAX_AGENTS:
-        fix = f"use at most {MAX_AGENTS}"
-        raise InputError(f"has {count} agents", key="formation.positions", fix=fix)
-    formation: dict[str, Any] = {"positions": positions.tolist()}
-    if spec.formation.stress is not None:
-        formation["stress"] = _matrix(spec.formation.stress, folder, "formation.stress").tolist()
+    notes: FileNotes = {"formation": [], "vehicle": [], "maneuver": []}
+    formation = _formation(spec.formation, folder, notes["formation"])
+    count, dimension = np.shape(formation["positions"])
 
     vehicle = {}
     if spec.vehicle.start is not None:
-        start = _points(spec.vehicle.start, folder, "vehicle.start")
-        if start.shape != positions.shape:
+        start = _points(spec.vehicle.start, folder, "vehicle.start", notes["vehicle"])
+        if start.shape != (count, dimension):
             fix = f"give {dimension} numbers for each of the {count} agents"
             raise InputError("does not match the formation", key="vehicle.start", fix=fix)
         vehicle["start"] = start.tolist()
 
-    maneuver: dict[str, Rows | None] = {}
-    table, trajectory = spec.maneuver.table, spec.maneuver.trajectory
-    if isinstance(table, str):
-        if trajectory is None and is_trajectory(folder / table):
-            maneuver["table"], trajectory = None, table
-        else:
-            maneuver["table"] = _table(folder / table, dimension)
-    if isinstance(trajectory, str):
-        maneuver["trajectory"] = _trajectory(folder / trajectory, dimension, notes)
-
+    maneuver = _maneuver(spec, folder, dimension, notes["maneuver"])
     changes = {"formation": formation, "vehicle": vehicle, "maneuver": maneuver}
     sections = {
         name: getattr(spec, name).model_copy(update=keys) for name, keys in changes.items() if keys
@@ -52,50 +45,74 @@ def inline_files(spec: Spec, folder: Path) -> tuple[Spec, list[str]]:
     return spec.model_copy(update=sections), notes
 
 
-def _matrix(given: Rows | str, folder: Path, key: str) -> NDArray[np.float64]:
-    if isinstance(given, str):
-        return read_matrix(folder / given)
-    if not given:
+def _formation(section: FormationSection, folder: Path, notes: list[str]) -> dict[str, Any]:
+    positions = _points(section.positions, folder, "formation.positions", notes)
+    if len(positions) > MAX_AGENTS:
+        fix = f"use at most {MAX_AGENTS}"
+        raise InputError(f"has {len(positions)} agents", key="formation.positions", fix=fix)
+    keys: dict[str, Any] = {"positions": positions.tolist()}
+    if isinstance(section.edges, str):
+        keys["edges"] = read_graph(folder / section.edges, len(positions), notes)
+    if isinstance(section.stress, str):
+        keys["stress"] = read_matrix(folder / section.stress, notes).tolist()
+    elif section.stress is not None:
+        keys["stress"] = _rectangle(section.stress, "formation.stress").tolist()
+    return keys
+
+
+def _maneuver(spec: Spec, folder: Path, dimension: int, notes: list[str]) -> dict[str, Any]:
+    def waypoints(given: Rows | str) -> Rows:
+        return read_waypoints(folder / given, notes).tolist() if isinstance(given, str) else given
+
+    keys: dict[str, Any] = {}
+    table, trajectory = spec.maneuver.table, spec.maneuver.trajectory
+    if isinstance(table, str):
+        if trajectory is None and is_trajectory(folder / table):
+            keys["table"], trajectory = None, table
+        else:
+            keys["table"] = _table(folder / table, dimension, notes)
+    if trajectory is not None:
+        keys["trajectory"] = waypoints(trajectory)
+    if paths := spec.maneuver.path:
+        keys["path"] = [
+            path.model_copy(update={"trajectory": waypoints(path.trajectory)}) for path in paths
+        ]
+    return keys
+
+
+def _rectangle(rows: Rows, key: str) -> NDArray[np.float64]:
+    if not rows:
         raise InputError("is empty", key=key, fix="give one row for each agent")
-    for number, row in enumerate(given, start=1):
-        if len(row) != len(given[0]):
-            problem = f"row {number} has {len(row)} numbers and row 1 has {len(given[0])}"
+    for number, row in enumerate(rows, start=1):
+        if len(row) != len(rows[0]):
+            problem = f"row {number} has {len(row)} numbers and row 1 has {len(rows[0])}"
             raise InputError(problem, key=key, fix="make all rows the same length")
-    return np.array(given, dtype=np.float64)
+    return np.array(rows, dtype=np.float64)
 
 
-def _points(given: Rows | str, folder: Path, key: str) -> NDArray[np.float64]:
-    points = _matrix(given, folder, key)
-    if len(points) in (2, 3) and points.shape[1] > 3:
-        points = points.T  # the paper's D × N; no formation has only two or three agents
-    if points.shape[1] not in (2, 3):
-        fix = "give x and y, or x, y and z, for each agent"
-        raise InputError(f"is {len(points)} × {points.shape[1]}", key=key, fix=fix)
+def _points(given: Rows | str, folder: Path, key: str, notes: list[str]) -> NDArray[np.float64]:
+    try:
+        if isinstance(given, str):
+            points = read_positions(folder / given, notes).points
+        else:
+            points = one_row_each(_rectangle(given, key), None)
+    except InputError as error:
+        error.key = error.key or key
+        raise
     if np.abs(points).max() > MAX_DISTANCE:
         raise InputError(f"reaches beyond ±{MAX_DISTANCE:g} m", key=key, fix="move the origin")
     return points
 
 
-def _table(path: Path, dimension: int) -> Rows:
+def _table(path: Path, dimension: int, notes: list[str]) -> Rows:
     columns, wanted = read_columns(path), table_columns(dimension)
     fix = f"a {dimension}-D formation needs the columns {','.join(wanted)}"
     if missing := [name for name in wanted if name not in columns]:
+        fix += "; plain waypoints go in maneuver.trajectory" * ("a11" in missing)
         raise InputError(f"has no column {missing[0]}", file=path, key="maneuver.table", fix=fix)
     if dimension == 2 and "a33" in columns:
         raise InputError("is a 3-D manoeuvre", file=path, key="maneuver.table", fix=fix)
+    if rest := [name for name in columns if name not in wanted]:
+        notes.append(ignored_columns(path, rest))
     rows: Rows = np.column_stack([columns[name] for name in wanted]).tolist()
-    return rows
-
-
-def _trajectory(path: Path, dimension: int, notes: list[str]) -> Rows:
-    trajectory = read_trajectory(path)
-    if trajectory.duration > LONGEST_TRAJECTORY:
-        fix = f"keep it under {LONGEST_TRAJECTORY:g} s"
-        raise InputError(f"lasts {trajectory.duration:g} s", file=path, fix=fix)
-    times = np.linspace(0, trajectory.duration, round(trajectory.duration / TRAJECTORY_STEP) + 2)
-    points = trajectory.sample(times)
-    notes += trajectory.notes
-    if dimension == 2 and np.ptp(points[:, 2]) > 1e-3:
-        notes.append(f"{path.name} climbs {np.ptp(points[:, 2]):.2f} m, which 2-D leaves out.")
-    rows: Rows = np.column_stack([times, points]).tolist()
     return rows

@@ -1,5 +1,6 @@
 """Manoeuvres: time to [Θ | t], where a target is Θ times its nominal position, plus t."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from ground.scenario.spline import Array, Spline
 
 # Where each shear goes in the matrix.
 _SHEAR_CELLS = {2: ([0, 1], [1, 0]), 3: ([0, 0, 1], [1, 2, 2])}
+_PATH_COLUMNS = ["t", "x", "y", "z"]
 LATEST_TIME = 1e7  # s, as for every other time in a scenario
 
 
@@ -26,8 +28,8 @@ class Maneuver:
     dimension: int
     motion: Spline
     keyframed: bool  # `motion` gives translate, rotate, scale and shear, not a table's columns
-    trajectory: Spline | None  # a translation on top
-    moves: Moves | None = None  # on top of both
+    paths: tuple[Spline, ...]  # translations on top
+    moves: Moves | None = None  # on top of all
 
     def __call__(self, times: Array) -> Array:
         dim, values = self.dimension, self.motion(times)
@@ -37,8 +39,8 @@ class Maneuver:
             poses[:, :, :-1] = _compose(*np.split(values[:, :-dim], [3, 3 + dim], axis=1))
         else:
             poses[:, :, :-1] = values[:, :-dim].reshape(-1, dim, dim)
-        if self.trajectory is not None:
-            poses[:, :, -1] += self.trajectory(times)
+        for path in self.paths:
+            poses[:, :, -1] += path(times)
         if self.moves is not None:
             self.moves.apply(times, poses)
         return poses
@@ -48,15 +50,28 @@ def build_maneuver(section: ManeuverSection, dimension: int) -> Maneuver:
     """The plan, without its moves. `section` must hold rows, not file names."""
     if section.table is not None and section.keyframe:
         raise InputError("has both a table and keyframes", key="maneuver", fix="keep one of them")
-    trajectory = None
-    if section.trajectory is not None:
-        rows = _timed_rows(section.trajectory, ["t", "x", "y", "z"], "maneuver.trajectory")
-        path = rows[:, 1 : 1 + dimension]
-        trajectory = Spline.through_samples(rows[:, 0], path - path[0])
+    paths = tuple(_paths(section, dimension))
     if section.table is None:
-        return Maneuver(dimension, _keyframed(section.keyframe, dimension), True, trajectory)
+        return Maneuver(dimension, _keyframed(section.keyframe, dimension), True, paths)
     rows = _timed_rows(section.table, table_columns(dimension), "maneuver.table")
-    return Maneuver(dimension, Spline.through_samples(rows[:, 0], rows[:, 1:]), False, trajectory)
+    return Maneuver(dimension, Spline.through_samples(rows[:, 0], rows[:, 1:]), False, paths)
+
+
+def _paths(section: ManeuverSection, dimension: int) -> Iterator[Spline]:
+    """Each is zero until it starts and holds its last value, so their sum chains them."""
+    axes = slice(1, 1 + dimension)
+    if section.trajectory is not None:
+        rows = _timed_rows(section.trajectory, _PATH_COLUMNS, "maneuver.trajectory")
+        yield Spline.through_samples(rows[:, 0], rows[:, axes] - rows[0, axes])
+    tables = [
+        _timed_rows(path.trajectory, _PATH_COLUMNS, f"maneuver.path[{number}].trajectory")
+        for number, path in enumerate(section.path, start=1)
+    ]
+    for path, table, (start, _) in zip(section.path, tables, section.path_times, strict=True):
+        rows = table[::-1] if path.reverse else table
+        times = start + path.time_scale * np.abs(rows[:, 0] - rows[0, 0])
+        through = Spline.through_keyframes if path.ease else Spline.through_samples
+        yield through(times, rows[:, axes] - rows[0, axes])
 
 
 def _timed_rows(rows: list[list[float]] | str, columns: list[str], key: str) -> Array:

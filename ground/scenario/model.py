@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,10 @@ from ground.files import read_toml
 from ground.formation import Formation, build_formation
 from ground.scenario.conditions import keys_without_effect
 from ground.scenario.faults import as_event, check_fault, check_someone_stays
-from ground.scenario.inline import inline_files
+from ground.scenario.inline import FileNotes, inline_files
 from ground.scenario.maneuver import Maneuver, build_maneuver
 from ground.scenario.moves import Moves, move_event
+from ground.scenario.omissions import maneuver_omissions
 from ground.scenario.schema import FORMAT, MAX_TICKS, Move, Spec
 from ground.scenario.validation import validate
 from onboard.settings import noise_covariance, stable_consensus_step
@@ -28,7 +29,7 @@ from onboard.step import STALE_TIME
 BUNDLED = Path(__file__).parent / "bundled"
 _OTHER_FILES = {
     ".mcap": "a recording goes to garkf report or garkf replay",
-    **dict.fromkeys((".csv", ".npy", ".mat"), "garkf design makes one from a file of positions"),
+    **dict.fromkeys((".csv", ".npy", ".npz", ".mat"), "garkf new --positions makes one from it"),
     **dict.fromkeys((".yaml", ".yml"), "garkf new --roster makes one from a roster"),
 }
 
@@ -41,6 +42,7 @@ class Scenario:
     formation: Formation
     maneuver: Maneuver
     notes: tuple[str, ...]  # what was adjusted or will have no effect
+    file_notes: FileNotes = field(default_factory=dict, repr=False)  # those that came of reading
 
     @property
     def events(self) -> list[Event]:
@@ -177,19 +179,24 @@ def _build(keys: dict[str, Any], name: str, file: Path | None, like: Scenario | 
         raise InputError(f"format {version!r} is unknown", key="format", fix=fix)
     spec = validate(Spec, keys)
     _check_times(spec)
-    spec, notes = inline_files(spec, file.parent if file else Path())
+    spec, read = inline_files(spec, file.parent if file else Path())
+    for part, earlier in like.file_notes.items() if like else ():
+        if like and getattr(spec, part) == getattr(like.spec, part):
+            read[part] = earlier  # its files were read for `like`, and are not named any more
     section = spec.formation
     if like is not None and section == like.spec.formation:
         formation = like.formation
     else:
-        edges = None if section.edges is None else [(i, j) for i, j in section.edges]
+        edges = section.edges
+        assert not isinstance(edges, str)  # the file has been read
         stress = None if section.stress is None else np.array(section.stress)
         positions = np.array(section.positions)
         formation = build_formation(positions, section.leaders, edges, stress, local=section.local)
     _check_against_formation(spec, formation)
     maneuver = build_maneuver(spec.maneuver, formation.dimension)
-    notes += [*formation.notes, *_adjustments(spec, formation)]
-    planned = Scenario(name, file, spec, formation, maneuver, tuple(notes))
+    notes = [*dict.fromkeys(note for part in read.values() for note in part), *formation.notes]
+    notes += [*maneuver_omissions(spec, maneuver), *_adjustments(spec, formation)]
+    planned = Scenario(name, file, spec, formation, maneuver, tuple(notes), read)
     return planned.with_moves(spec.maneuver.move) if spec.maneuver.move else planned
 
 

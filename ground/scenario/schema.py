@@ -9,6 +9,7 @@ MAX_AGENTS = 2000
 MAX_TICKS = 10_000_000
 MAX_FAULTS = 1000
 MAX_MOVES = 1000
+MAX_PATHS = 100
 MAX_DELAY = 1.5  # s; an agent ignores beacons more than 2 s old
 MAX_DISTANCE = 1e4  # m; float32 resolves a millimetre up to here
 
@@ -41,7 +42,7 @@ class FormationSection(Section):
     positions: Rows | str
     leaders: list[Id]
     flying_leaders: list[Id] = []  # leaders with a drone; the others are virtual
-    edges: list[Pair] | None = None
+    edges: list[Pair] | str | None = None
     stress: Rows | str | None = None
     local: bool | None = None  # designed edges join nearby agents; the default above 100 agents
 
@@ -66,17 +67,41 @@ class Move(Section):
     scale: Annotated[float, Field(ge=0.01, le=100)] = 1.0
 
 
+class PathEntry(Section):
+    """A translation that goes on from wherever the paths before it have led."""
+
+    trajectory: Rows | str  # time and place both count from its first row
+    start: Time | None = None  # when the one before ends, unless set
+    time_scale: Annotated[float, Field(ge=0.01, le=100)] = 1.0  # 2 takes twice as long
+    reverse: bool = False
+    ease: bool = False  # the rows are keyframes, not samples of a motion
+
+
 class ManeuverSection(Section):
     table: Rows | str | None = None
     keyframe: list[Keyframe] = []
-    trajectory: Rows | str | None = None  # a Crazyswarm file, or rows of t, x, y, z
+    trajectory: Rows | str | None = None  # a file, or rows of t, x, y, z
+    path: Annotated[list[PathEntry], Field(max_length=MAX_PATHS)] = []
     move: Annotated[list[Move], Field(max_length=MAX_MOVES)] = []
+
+    @property
+    def path_times(self) -> list[tuple[float, float]]:
+        """When each path starts and ends, s. Files must have been read."""
+        times = []
+        end = self.trajectory[-1][0] if isinstance(self.trajectory, list) else 0.0
+        for path in self.path:
+            assert isinstance(path.trajectory, list)
+            start = end if path.start is None else path.start
+            end = start + path.time_scale * (path.trajectory[-1][0] - path.trajectory[0][0])
+            times.append((start, end))
+        return times
 
     @property
     def still_from(self) -> float:
         """When the last motion ends, s. Files must have been read."""
         last_rows = [rows[-1] for rows in (self.table, self.trajectory) if isinstance(rows, list)]
         ends = [*(frame.t for frame in self.keyframe), *(row[0] for row in last_rows)]
+        ends += [end for _, end in self.path_times]
         return max([0.0, *ends, *(move.start + move.duration for move in self.move)])
 
 

@@ -38,7 +38,7 @@ def test_matrices_load_from_beside_the_file_either_way_round(tmp_path, name, tra
 def test_a_stress_rounded_to_four_decimals_is_projected_with_a_note():
     loaded = scenario(formation__stress=scenario().formation.stress.round(4))
     assert np.abs(loaded.formation.stress @ loaded.formation.positions).max() < 1e-9
-    assert len(loaded.notes) == 1
+    assert sum("stress was rounded" in note for note in loaded.notes) == 1
 
 
 @pytest.mark.parametrize("name", bundled_names())
@@ -90,7 +90,7 @@ def test_a_file_comes_before_a_bundled_scenario_of_its_name(tmp_path, monkeypatc
     ],
 )
 def test_what_is_adjusted_or_has_no_effect_gets_a_note(keys, note):
-    (only,) = scenario(**keys).notes
+    (only,) = set(scenario(**keys).notes) - set(scenario().notes)
     assert note in only
 
 
