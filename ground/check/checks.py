@@ -10,6 +10,7 @@ from ground.check.trial import EFFORT, Verdict, judge, tolerance, try_loss
 from ground.clearance import check_plan
 from ground.formation import verify
 from ground.scenario import Scenario
+from ground.scenario.advice import remedies
 from ground.simulation.run import run_scenario
 from ground.simulation.threads import in_parallel
 
@@ -64,13 +65,13 @@ def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
         message += " That is too soon to tell for a swarm this large. Use garkf sim."
     elif not trial.held:
         status = Status.FAILED
-        message += (
-            f" That is beyond {limit:.2g} m, half the usual spacing. "
-            "Try another estimator, better links, more leaders or another control.gain."
-        )
+        advice = remedies(scenario.spec, "add leaders", "try another control.gain")
+        message += f" That is beyond {limit:.2g} m, half the usual spacing. {advice}"
     elif rate * scenario.spec.duration < SLOW:
         status = Status.WARNING
-        message += " That is slow for this run. Add leaders, or use the anchored estimator."
+        message += (
+            f" That is slow for this run. {remedies(scenario.spec, 'add leaders', slow=True)}"
+        )
     figures = {"rate": rate, "simulated_error": trial.error, "tolerance": limit}
     return Check("stability", status, message, figures)
 

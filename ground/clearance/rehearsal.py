@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 from ground.clearance.airspace import Airspace
 from ground.clearance.finding import Finding
 from ground.scenario import Scenario
+from ground.scenario.advice import remedies
 from sim_backend.batch import BatchSimulation
 from sim_backend.mission import Mission
-
-_REMEDY = "use the anchored estimator, ease the faults or the loss, or slow the manoeuvre"
 
 
 class _Rehearsal(BatchSimulation):
@@ -58,6 +57,8 @@ def rehearse(scenario: Scenario, mission: Mission) -> Finding:
     message = f"In simulation the drones hold {rms:.3f} m RMS, and {worst:.3f} m at the worst."
     if problems:
         tick, what = min(problems)
-        message = f"In simulation, at {tick * mission.dt:.1f} s {what}. To mend it, {_REMEDY}."
+        eased = ["ease the faults"] * bool(scenario.spec.fault)
+        advice = remedies(scenario.spec, *eased, "give the drones more room")
+        message = f"In simulation, at {tick * mission.dt:.1f} s {what}. {advice}"
     figures = {"rms": rms, "worst": worst, "clearance": nearest.clearance if nearest else None}
     return Finding("rehearsal", not problems, message, figures)

@@ -26,6 +26,7 @@ from ground.flight.virtual import Witness, virtual_setup, with_apps
 from ground.live import Controls
 from ground.recording import Recorder
 from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
+from ground.scenario.omissions import roster_omissions
 from ground.simulation.outputs import prepare_folder
 from ground.simulation.run import OUTPUT_FILES, with_shortcuts
 from sim_backend.virtual import VirtualProcess
@@ -80,7 +81,7 @@ def fly(
         addresses = {agent: drone.uri for agent, drone in crew.items()}
         fleet = RadioFleet(addresses, traffic, rate_limit=rate_limit)
         result = fly_fleet(loaded, fleet, crew, controls, witness, poses, folder, overwrite, radio)
-        spare = [f"{drone.name} was not needed." for drone in listed.drones[len(crew) :]]
+        spare = roster_omissions(loaded.spec, loaded.formation, listed)
         return replace(result, notes=(*listed.notes, *spare, *result.notes))
 
 

@@ -89,8 +89,7 @@ def _verified(
     if result.follower_eigenvalue < FLOAT32_LIMIT:
         note = (
             f"The followers' least eigenvalue is {result.follower_eigenvalue:.1e} of the largest, "
-            "so the paper's control laws will barely converge. Add leaders, far apart, "
-            "or use the anchored estimator."
+            "so the paper's control laws will barely converge. Add leaders, far apart."
         )
         return replace(formation, notes=(*notes, note))
     return formation

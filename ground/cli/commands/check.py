@@ -24,22 +24,23 @@ def command(
     from ground.check import check_scenario
     from ground.files import read_roster
     from ground.scenario import load_scenario
+    from ground.scenario.omissions import roster_omissions
     from ground.simulation.run import with_shortcuts
 
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, None)
     loaded = load_scenario(scenario, overrides)
-    terminal.say_notes(loaded.notes)
-    uris = None
+    notes, uris = list(loaded.notes), None
     if roster is not None:
         listed = read_roster(roster)
-        terminal.say_notes(listed.notes)
+        notes += [*listed.notes, *roster_omissions(loaded.spec, loaded.formation, listed)]
         uris = [drone.uri for drone in listed.drones]
+    terminal.say_notes(notes)
     terminal.announce_compilation()
 
     result, kind = check_scenario(loaded, uris, onboard=onboard), loaded.spec.estimator.kind
     passed = result.passed(strict=strict)
     if as_json:
-        heading = {"scenario": loaded.name, "estimator": kind, "ok": passed, "notes": loaded.notes}
+        heading = {"scenario": loaded.name, "estimator": kind, "ok": passed, "notes": notes}
         terminal.print_json(heading | result.summary())
     else:
         rows = [(check.name, check.status, check.message) for check in result.checks]

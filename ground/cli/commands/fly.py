@@ -28,15 +28,21 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Fly a scenario. Ctrl-C lands; a second Ctrl-C cuts the motors."""
+    from ground.files import read_roster
     from ground.fleet import FleetError
     from ground.flight import fly
     from ground.live import Controls
     from ground.live.table import watching
     from ground.scenario import load_scenario
+    from ground.scenario.omissions import roster_omissions
     from ground.simulation.run import with_shortcuts
 
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
     loaded, controls = load_scenario(scenario, overrides), Controls()
+    notes, listed = list(loaded.notes), None if roster is None else read_roster(roster)
+    if listed is not None:
+        notes += [*listed.notes, *roster_omissions(loaded.spec, loaded.formation, listed)]
+    terminal.say_notes(notes)  # while there is still time to call it off
     terminal.announce_compilation()
     served = console.serving(live, port, loaded, controls, out, overwrite=overwrite, flying=True)
     try:
@@ -44,7 +50,7 @@ def command(
             terminal.say("Checking the plan, then connecting.")
             result = fly(
                 loaded,
-                roster=roster,
+                roster=listed,
                 virtual=virtual,
                 onboard=onboard,
                 out=out,
@@ -54,7 +60,7 @@ def command(
     except FleetError as error:
         terminal.fail(str(error), 1, as_json=as_json)
 
-    terminal.say_notes(result.notes)
+    terminal.say_notes(note for note in result.notes if note not in notes)
     if out is not None and (page := out / "report.html").exists():
         terminal.say(f"Open {page}")
     if as_json:

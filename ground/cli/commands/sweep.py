@@ -69,7 +69,9 @@ def command(
         terminal.say_notes(["Some stored runs lack drone_rms. --overwrite makes them anew."])
     if as_json:
         counts = {"runs": len(points) * runs, "resumed": result.resumed}
-        terminal.print_json({"scenario": loaded.name, **counts, "points": points})
+        terminal.print_json(
+            {"scenario": loaded.name, **counts, "points": points, "notes": loaded.notes}
+        )
     elif out is None or len(points) <= MAX_PRINTED_POINTS:
         rows = [
             (

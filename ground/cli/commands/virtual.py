@@ -33,6 +33,7 @@ def command(
 
     overrides = with_shortcuts(options.parse_settings(settings), None, None, seed)
     loaded, asked = load_scenario(scenario, overrides), Controls()
+    terminal.say_notes(loaded.notes)
     setup = virtual_setup(loaded)
     if onboard:
         setup = with_apps(setup, onboard_radio(loaded).rate_limit)
@@ -43,7 +44,9 @@ def command(
         raise InputError(f"{port} cannot be used ({error})", key="--port", fix=fix) from None
     with landing_on_signals(asked), server:
         if as_json:
-            terminal.print_json({"uris": server.uris, "starts": setup.starts})
+            terminal.print_json(
+                {"uris": server.uris, "starts": setup.starts, "notes": loaded.notes}
+            )
         else:
             for agent, (x, y, _) in setup.starts.items():
                 print(f"{server.uris[agent]}  # agent {agent} at ({x:.2f}, {y:.2f})", flush=True)
