@@ -26,6 +26,7 @@ def check_plan(
     *,
     motion_capture: bool = False,
     onboard: bool = False,
+    rehearsed: bool = True,
 ) -> list[Finding]:
     """Clearance, fence, speed, radio and a rehearsal, or one finding if the plan is too large
     or cannot be flown `onboard`.
@@ -49,7 +50,7 @@ def check_plan(
         _fence(airspace, times, targets, is_set=spec.safety.fence is not None),
         _speed(airspace, times, targets, limit),
         _radio(airspace, mission, uris, motion_capture, onboard),
-        rehearse(scenario, mission),
+        *([rehearse(scenario, mission)] if rehearsed else []),
     ]
 
 

@@ -31,7 +31,7 @@ def shapes(data: bytes) -> dict[str, tuple[int, ...]]:
 
 
 def _hdf5_variables(data: bytes) -> Iterator[tuple[str, Any]]:
-    import h5py  # type: ignore[import-untyped]
+    import h5py
 
     file = h5py.File(io.BytesIO(data))
     for name in file:
