@@ -1,0 +1,32 @@
+"""From marks and references to each drone's `Survey`. Runs once, on the host."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from onboard.localiser.radios import MAX_RADIOS, Survey
+from onboard.subset import dtype_of
+
+FEWEST_RADIOS = 3  # a drone needs ranges to two others
+MOST_RADIOS = MAX_RADIOS + 1
+
+
+def plan_surveys(
+    count: int, marks: Mapping[int, ArrayLike], references: ArrayLike, dt: float, *, shares: bool
+) -> NDArray[Any]:
+    """One `Survey` for each of `count` agents. `marks` holds x, y and z for the ids that have a
+    drone; the others do not range. `references` is R × 3, and their ids follow the agents'."""
+    parked = dict(enumerate(np.reshape(references, (-1, 3)), start=count + 1))
+    if not FEWEST_RADIOS <= (radios := len(marks) + len(parked)) <= MOST_RADIOS:
+        raise ValueError(f"ranging takes {FEWEST_RADIOS} to {MOST_RADIOS} radios, not {radios}")
+    surveys = np.zeros(count, dtype_of(Survey))
+    for drone, mark in marks.items():
+        flying = [(other, False, (0, 0, 0)) for other in sorted(marks) if other != drone]
+        others = flying + [(other, True, place) for other, place in parked.items()]
+        survey = surveys[drone - 1]
+        survey["radio_count"], survey["dt"], survey["shares"] = len(others), dt, shares
+        survey["mark"] = mark
+        survey["radios"][: len(others)] = others
+    return surveys
