@@ -16,8 +16,8 @@ RANGE_SIGMA = f32(0.1)  # m
 RANGE_GATE = f32(9.0)  # squared deviations
 PEER_SLIP = f32(0.15)  # m/s, by which a peer may stray from the velocity that it announced
 # Two drones' errors last for many ranges, and feed each other. Counting their variance once for
-# each tick of this time makes the error as good as white, so that the covariance stays honest.
-SHARED_TIME = f32(0.25)  # s
+# each range in this time makes the error as good as white, so that the covariance stays honest.
+SHARED_TIME = f32(0.3)  # s
 NEAREST_PEER = f32(0.05)  # m; one any closer gives no direction
 
 # Echoes are a minority. When more ranges than that are refused, the fault is the estimate's, and
@@ -111,7 +111,7 @@ def fuse_range(survey: Survey, localiser: Localiser, slot: int, own_variance: f3
         its_variance = peer.fix.sigma * peer.fix.sigma if survey.shares else own_variance
         its_variance += PEER_SLIP * PEER_SLIP * age * age
         # The same at both ends: unequal pulls on a biased range would row the swarm along.
-        shared = SHARED_TIME / survey.dt * (its_variance + own_variance)
+        shared = max(SHARED_TIME / peer.silence, f32(1.0)) * (its_variance + own_variance)
     apart_x = mean[Part.X] - place[0] - age * peer.fix.velocity[0]
     apart_y = mean[Part.Y] - place[1] - age * peer.fix.velocity[1]
     apart_z = localiser.fix.position[2] - place[2] - age * peer.fix.velocity[2]

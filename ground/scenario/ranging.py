@@ -1,0 +1,36 @@
+"""The radios of a scenario whose drones find themselves by ranges, and where they start."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ground.errors import InputError
+from ground.formation import Formation
+from ground.scenario.schema import Spec
+from onboard.localiser.survey import FEWEST_RADIOS, MOST_RADIOS
+
+
+def drones_of(spec: Spec, formation: Formation) -> list[int]:
+    """Virtual leaders have no radio to range to."""
+    return sorted({*formation.followers, *spec.formation.flying_leaders})
+
+
+def references_of(spec: Spec) -> NDArray[np.float64]:
+    """(R, 3) m. One without a height stands on the floor."""
+    return np.array([[*place, 0.0][:3] for place in spec.sensing.references]).reshape(-1, 3)
+
+
+def check_radios(spec: Spec, formation: Formation) -> None:
+    drones, references = len(drones_of(spec, formation)), len(spec.sensing.references)
+    problem = f"{drones} drones and {references} references make {drones + references} radios"
+    if drones + references > MOST_RADIOS:
+        raise InputError(
+            f"{problem}, and a ranging packet has room for only {MOST_RADIOS - 1} peers",
+            key="sensing.model",
+            fix=f"keep to {MOST_RADIOS} radios; virtual leaders do not count",
+        )
+    if drones + references < FEWEST_RADIOS:
+        raise InputError(
+            f"{problem}, and each drone needs ranges to two others",
+            key="sensing.model",
+            fix="add drones, or sensing.references",
+        )
