@@ -40,17 +40,23 @@ def check_marks(marks: Mapping[int, Floats], ranges: Ranges, names: Mapping[int,
     misfit = _misfit(places, measured)
     swaps = {pair: _swapped(places, pair) for pair in combinations(range(len(radios)), 2)}
     misfits = {pair: _misfit(swapped, measured) for pair, swapped in swaps.items()}
-    first, second = best = min(misfits, key=misfits.__getitem__)
-    limit = float(chdtri(len(measured), FALSE_ALARMS))
-    if misfits[best] < min(misfit - CLEAR_GAIN, limit):
-        message = f"{called[first]} and {called[second]} stand on each other's marks. Swap them."
-        return Finding("marks", False, message, {"drones": [radios[first], radios[second]]})
-    if not misfit < limit:
-        rest = [
-            _misfit(places, {pair: far for pair, far in measured.items() if index not in pair})
-            for index in range(len(radios))
-        ]
-        worst = int(np.argmin(rest))
+    least, limit = min(misfits.values()), float(chdtri(len(measured), FALSE_ALARMS))
+    # Ranges cannot tell a layout from its mirror image, so several swaps may fit alike.
+    likely = [pair for pair in swaps if misfits[pair] < min(least, misfit) + CLEAR_GAIN]
+    listed = ", or ".join(f"{called[first]} and {called[second]}" for first, second in likely)
+    if least < min(misfit - CLEAR_GAIN, limit):
+        fix = "Swap them" if len(likely) == 1 else "Look which, and swap only those"
+        drones = sorted({radios[index] for pair in likely for index in pair})
+        message = f"{listed} stand on each other's marks. {fix}."
+        return Finding("marks", False, message, {"drones": drones})
+
+    # Each radio's share of the misfit, beside the most that chance gives one radio.
+    shares = [
+        misfit - _misfit(places, {pair: far for pair, far in measured.items() if index not in pair})
+        for index in range(len(radios))
+    ]
+    if not (misfit < limit and max(shares) < chdtri(len(radios) - 1, FALSE_ALARMS)):
+        worst = int(np.argmax(shares))
         x, y, _ = places[worst]
         message = (
             f"The ranges disagree with the marks, those of {called[worst]} the most. Stand it at "
@@ -59,11 +65,8 @@ def check_marks(marks: Mapping[int, Floats], ranges: Ranges, names: Mapping[int,
         return Finding("marks", False, message, {"drones": [radios[worst]]})
 
     message = f"The ranges of {len(measured)} pairs agree with the marks."
-    if misfits[best] < misfit + CLEAR_GAIN:
-        message += (
-            f" They would as well if {called[first]} and {called[second]} were swapped: "
-            "check those two by eye."
-        )
+    if likely:
+        message += f" They would as well with {listed} swapped: check those by eye."
     return Finding("marks", True, message, {"misfit": misfit, "limit": limit})
 
 
