@@ -80,8 +80,15 @@ def _candidates(
             if sparse:
                 raise
             notes.append(f"There is no sparse design: {error.problem}.")
-    robust = build_formation(positions, leaders, max_degree=max_degree, local=section.local)
-    return formations | {"robust": robust}, notes
+    try:
+        formations["robust"] = build_formation(
+            positions, leaders, max_degree=max_degree, local=section.local
+        )
+    except InputError as error:
+        if sparse is False or not formations:
+            raise
+        notes.append(f"There is no robust design: {error.problem}.")
+    return formations, notes
 
 
 def _assess(kind: str, formation: Formation, draft: Draft) -> Design:

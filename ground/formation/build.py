@@ -10,6 +10,7 @@ from ground.formation import geometry, inputs
 from ground.formation.design import design_graph, design_sparse_graph, design_stress
 from ground.formation.inputs import name_agents, refuse
 from ground.formation.model import Floats, Formation, Indices
+from ground.formation.printed import read_stress
 from ground.formation.verification import ZERO, verify
 
 FLOAT32_LIMIT = 1e-6  # an eigenvalue of Ω_ff this small is within ten roundings of float32
@@ -37,7 +38,7 @@ def build_formation(
     if pairs is not None:
         inputs.check_degrees(len(points), pairs, max_degree, "edges")
     if stress is not None:
-        pairs, matrix, notes = inputs.read_stress(stress, points, pairs)
+        pairs, matrix, notes = read_stress(stress, points, pairs)
         inputs.check_degrees(len(points), pairs, max_degree, "stress")
         return _verified(points, leader_ids, pairs, matrix, notes)
     if pairs is None:

@@ -1,7 +1,10 @@
 """Picks the design method that suits the size of the formation."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from ground.errors import InputError
 from ground.formation import geometry
 from ground.formation.cliques import clique_edges, clique_stress
 from ground.formation.inputs import name_agents, refuse
@@ -9,12 +12,15 @@ from ground.formation.model import Floats, Indices
 from ground.formation.optimal import optimal_stress
 from ground.formation.pruning import complete_graph, prune_to_condition, prune_to_degree
 from ground.formation.verification import ZERO
+from onboard.records import MAX_NEIGHBOURS
 
 MAX_PRUNED_AGENTS = 50  # pruning starts from all N² / 2 edges
+MAX_SYMMETRIC_AGENTS = 30  # beyond this, a search that finds nothing takes minutes
 MAX_LONG_RANGE_AGENTS = 100  # by default; a larger swarm is unlikely to be all within range
 USABLE = 1e-6  # one over the worst condition number accepted while there is an alternative
 MAX_SOLVED_EDGES = 2500  # one semidefinite program takes up to a minute here
 MAX_SOLVED_AGENTS = 400
+RISING_CONDITIONS = (2, 3, 5, 10, 30, 100)
 ROBUST_DEGREE = {2: 8, 3: 10}  # by dimension; more would slow the consensus for little gain
 
 
@@ -35,9 +41,32 @@ def design_graph(
         notes = ("Edges between nearby agents do not hold this shape, so they run across it.",)
     if design := _clique_design(positions, max_degree, local=bool(local), floor=ZERO):
         return *design, notes
+    if max_degree > dimension and size <= MAX_SYMMETRIC_AGENTS and not local:
+        edges = _symmetric_graph(positions, max_degree)
+        if edges is not None:
+            note = f"With at most {max_degree} neighbours each, the graph has little to spare."
+            return edges, design_stress(positions, edges), (note,)
     problem = f"found no graph that holds these {size} agents with {max_degree} neighbours each"
-    fix = "allow more neighbours" + (", or edges between distant agents" if local else "")
-    raise refuse("edges", problem, fix)
+    raise refuse(
+        "edges",
+        problem,
+        _looser_limits(max_degree, *["edges between distant agents"] * bool(local)),
+    )
+
+
+def _symmetric_graph(positions: Floats, max_degree: int) -> Indices | None:
+    """Under a tight cap only a symmetric graph may hold, which pruning by degree breaks up."""
+    edges = complete_graph(len(positions))
+    for limit in RISING_CONDITIONS:
+        edges = prune_to_condition(positions, edges, limit, keep_symmetry=True)
+        if geometry.degrees(len(positions), edges).max() <= max_degree:
+            return edges
+    return None
+
+
+def _looser_limits(max_degree: int, *others: str) -> str:
+    looser = [*["more neighbours"] * (max_degree < MAX_NEIGHBOURS), *others]
+    return f"allow {', or '.join(looser)}" if looser else "spread the agents more evenly"
 
 
 def design_sparse_graph(
@@ -52,8 +81,9 @@ def design_sparse_graph(
     starts = [
         complete,
         prune_to_condition(positions, complete, max_condition, keep_symmetry=True),
-        design_graph(positions, max_degree)[0],
     ]
+    with suppress(InputError):  # the other starts may still lead under the cap
+        starts.append(design_graph(positions, max_degree)[0])
     found, best_margin = [], ZERO
     for start in starts:
         edges = prune_to_condition(positions, start, max_condition, keep_symmetry=False)
@@ -67,8 +97,8 @@ def design_sparse_graph(
             f"found no graph with condition number {max_condition:g} "
             f"and at most {max_degree} neighbours each"
         )
-        fix = f"allow more neighbours, or a condition number of {np.ceil(1 / best_margin):g}"
-        raise refuse("edges", problem, fix)
+        reached = [f"a condition number of {np.ceil(1 / best_margin):g}"] * (best_margin > ZERO)
+        raise refuse("edges", problem, _looser_limits(max_degree, *reached))
     edges = min(found, key=lambda design: design[:2])[2]
     return edges, design_stress(positions, edges)
 

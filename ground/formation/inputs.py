@@ -13,7 +13,6 @@ from ground.formation.model import Floats, Indices
 MAX_AGENTS = 2000  # Ω is dense, and verifying it takes N³ operations
 MAX_COORDINATE = 1e9  # m
 COINCIDENT = 1e-6  # m
-PRINTED_ERROR = 2e-4  # how far balancing may move an entry that was printed to four decimals
 LISTED_AGENTS = 12
 
 
@@ -29,7 +28,7 @@ def name_agents(ids: Iterable[int]) -> str:
 
 
 def read_positions(positions: ArrayLike) -> Floats:
-    points = _table(positions, "positions")
+    points = read_table(positions, "positions")
     size, dimension = points.shape
     if dimension not in (2, 3):
         problem = f"a position has 2 or 3 coordinates, not {dimension}"
@@ -100,49 +99,7 @@ def check_degrees(size: int, edges: Indices, max_degree: int, key: str) -> None:
         raise refuse(key, problem, "remove some edges, or leave edges and stress to be designed")
 
 
-def read_stress(
-    stress: ArrayLike, positions: Floats, edges: Indices | None
-) -> tuple[Indices, Floats, tuple[str, ...]]:
-    """The edges, a stress in exact equilibrium on them, and a note if that took a correction."""
-    size = len(positions)
-    given = _table(stress, "stress")
-    fix = "correct it, or leave the stress out to have it designed"
-    if given.shape != (size, size):
-        problem = f"the matrix is {given.shape[0]} by {given.shape[1]}, for {size} agents"
-        raise refuse("stress", problem, fix)
-    scale = np.abs(given).max()
-    if not 1e-12 < scale < 1e12:
-        raise refuse("stress", f"the largest entry is {scale:g}", "scale the matrix to about 1")
-    exact = geometry.ROUNDING * scale
-    allowed = np.clip(PRINTED_ERROR, PRINTED_ERROR * scale, 0.02 * scale)
-
-    def require_small(errors: Floats, limit: float, problem: str) -> None:
-        if len(rows := np.flatnonzero(np.abs(errors).max(axis=1) > limit)):
-            raise refuse("stress", f"{problem}, at {name_agents(rows + 1)}", fix)
-
-    require_small(given - given.T, allowed, "the matrix is not symmetric")
-    symmetric = (given + given.T) / 2
-    if edges is None:
-        edges = geometry.edges_of(symmetric * (np.abs(symmetric) > exact))
-    weights = -symmetric[edges[:, 0], edges[:, 1]]
-    result = geometry.stress_matrix(size, edges, weights)
-    require_small((symmetric - result) * (1 - np.eye(size)), allowed, "a weight is on no edge")
-    row_allowed = allowed * np.sqrt(geometry.degrees(size, edges).max() + 1)
-    require_small(symmetric - result, row_allowed, "rows do not sum to zero")
-    if np.abs(forces := result @ geometry.whiten(positions)).max() > exact:
-        unbalanced = "the weights are not in equilibrium with the positions"
-        require_small(forces, 10 * row_allowed, unbalanced)
-        balance = geometry.equilibrium_matrix(positions, edges)
-        weights = weights - np.linalg.lstsq(balance, balance @ weights, geometry.ROUNDING)[0]
-        balanced = geometry.stress_matrix(size, edges, weights)
-        require_small(balanced - result, row_allowed, unbalanced)
-        result = balanced
-    change = np.abs(result - given).max()
-    note = f"The stress was rounded. Restoring equilibrium moved entries by up to {change:.1e}."
-    return edges, result, (note,) if change > exact else ()
-
-
-def _table(values: ArrayLike, key: str) -> Floats:
+def read_table(values: ArrayLike, key: str) -> Floats:
     try:
         table = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):

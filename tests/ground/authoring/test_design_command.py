@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -78,3 +81,19 @@ def test_with_no_sparse_design_the_default_is_robust_and_says_so(design):
 def test_bad_input_is_refused(design, positions, flags, words):
     status, result = design(positions, *flags)
     assert (status, words in result["error"]) == (2, True)
+
+
+@pytest.mark.parametrize("flags", [[], ["--robust"]])
+def test_a_decagon_holds_with_three_neighbours_each(run_garkf, flags):
+    angles = np.arange(10) * np.pi / 5
+    np.savetxt("decagon.csv", np.column_stack([np.cos(angles), np.sin(angles)]), delimiter=",")
+    status, out, _ = run_garkf("design", "decagon.csv", "--max-degree", 3, *flags, "--json")
+    assert (status, json.loads(out)["edge_count"]) == (0, 15)
+
+
+def test_a_column_of_ids_is_no_axis_whatever_it_is_called(run_garkf):
+    rows = "10,2,0\n11,1,1\n12,1,-1\n13,0,1\n14,0,-1\n15,-1,1\n16,-1,-1\n"
+    Path("lab.csv").write_text(f"drone_id,px,py\n{rows}")
+    result = json.loads(run_garkf("design", "lab.csv", "--json")[1])
+    assert (result["agents"], result["dimension"]) == (7, 2)
+    assert "become agents 1 to 7" in result["notes"][0]
