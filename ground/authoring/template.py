@@ -1,20 +1,23 @@
 """The commented scenario that `garkf new` writes."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import tomli_w
 
-from ground.authoring.shapes import Points, arrange, surround
-from ground.errors import InputError
-from ground.files import read_roster
+from ground.authoring.lineup import Lineup
+from ground.authoring.outputs import path_from
+from ground.authoring.route import Leg, track
+from ground.authoring.shapes import Points, surround
 from ground.scenario.schema import FORMAT
 
-MAX_DRONES = 500
 LEADER_MARGIN = 0.7  # m
-LOWEST_DRONE = 0.6  # m above the floor, in 3-D
-ALTITUDE = 1.0  # m, in 2-D
 FENCE_MARGIN = 0.7  # m
+HOVER = 3.0  # s, before the waypoints and after them
+SPEED_RESERVE = 1.6  # the speed limit over the plan's; a Crazyflie flies 0.8 of its command
+CLIMB = 1e-3  # m; with more, the formation is 3-D
 SLIDE = 0.5  # m
 TURN = 45  # degrees
 TURNING_SPEED = 0.15  # m/s on average, for the outermost agent
@@ -26,8 +29,8 @@ _TEMPLATE = """\
 # SI units. Agents are numbered from 1, in the order of their positions.
 format = {format}
 duration = {duration}  # s
-dt = 0.05  # s; 20 Hz suits a radio
-settle = 3.0  # s; mean_error averages from here on
+dt = {dt}  # s; as short as suits the radio
+settle = 3.0  # s; drone_rms counts from here on
 
 [formation]  # leave out `edges` and `stress`, and they are designed
 positions = [  # m
@@ -40,6 +43,40 @@ leaders = {leaders}  # virtual: the ground station plays them
 t = 0.0
 translate = {home}
 
+{motion}
+[vehicle]
+model = "crazyflie"  # or integrator, lag
+max_speed = {max_speed}  # m/s
+
+[sensing]
+model = "positioning"  # each drone knows its own position; or relative
+system = "lighthouse"  # whose errors are simulated; or mocap, loco
+
+[air]
+draught = [0.1, 0.05]  # m/s
+gusts = 0.05  # m/s
+
+[estimator]
+kind = "anchored"  # or ga-rkf (the paper's), rkf, none
+
+[links]
+availability = 0.6  # the share of beacons that arrive
+burst = 1  # the mean length of an outage, in ticks
+
+[safety]
+radius = 0.2  # m between two drones, sideways
+downwash = 0.6  # m between two drones, one above the other
+fence = {fence}  # m; it just holds this manoeuvre, so put your room here
+
+{flight}# Faults are cut, depart, loss, delay, partition and bias. Remove the # signs to try one:
+# [[fault]]
+# kind = "depart"
+# agents = [1]
+# start = 10.0
+# end = 14.0
+"""
+
+_TOUR = """\
 [[maneuver.keyframe]]
 t = 3.0
 
@@ -54,94 +91,71 @@ rotate = {turn}
 [[maneuver.keyframe]]
 t = {duration}
 translate = {home}
-
-[vehicle]
-model = "crazyflie"  # or integrator, lag
-max_speed = 1.0  # m/s
-
-[sensing]
-model = "positioning"  # each drone knows its own position; or relative
-sigma = 0.01  # m
-
-[estimator]
-kind = "anchored"  # or ga-rkf (the paper's), rkf, none
-
-[links]
-availability = 0.6  # the share of beacons that arrive
-burst = 1  # the mean length of an outage, in ticks
-
-[safety]
-radius = 0.2  # m between two drones, sideways
-downwash = 0.6  # m between two drones, one above the other
-fence = {fence}  # m; it just holds this manoeuvre, so put your room here
-
-[flight]
-altitude = {altitude}  # m, for a 2-D formation
-
-# Faults are cut, depart, loss, delay, partition and bias. Remove the # signs to try one:
-# [[fault]]
-# kind = "depart"
-# agents = [1]
-# start = 10.0
-# end = 14.0
 """
 
 
-def from_shape(shape: str, count: int, spacing: float) -> str:
-    _check_count(count, "--drones")
-    if not 0.01 <= spacing <= 100:
-        raise InputError(f"{spacing} m is not allowed", key="--spacing", fix="use 0.01 to 100")
-    drones = arrange(shape, count, spacing)
-    home = np.zeros(drones.shape[1])
-    home[2:] = LOWEST_DRONE - drones[:, 2:].min(axis=0)
-    return _write(drones, home, [""] * count)
-
-
-def from_roster(path: Path) -> tuple[str, tuple[str, ...]]:
-    """A level formation with each drone straight above where it stands, and the roster's notes."""
-    roster = read_roster(path)
-    _check_count(len(roster.drones), "--roster")
-    places: dict[tuple[float, ...], str] = {}
-    for drone in roster.drones:
-        fix = "give each drone its own start position, or use --shape and --drones"
-        if drone.position is None:
-            raise InputError("has no start position", file=path, key=drone.name, fix=fix)
-        if (other := places.setdefault(drone.position[:2], drone.name)) != drone.name:
-            raise InputError(f"starts where {other} does", file=path, key=drone.name, fix=fix)
-    points = np.array(list(places))
-    home = points.mean(axis=0).round(3)
-    return _write(points - home, home, list(places.values())), roster.notes
-
-
-def _check_count(count: int, key: str) -> None:
-    if not 1 <= count <= MAX_DRONES:
-        raise InputError(f"{count} drones are not allowed", key=key, fix=f"use 1 to {MAX_DRONES}")
-
-
-def _write(drones: Points, home: Points, names: list[str]) -> str:
+def scenario_text(
+    lineup: Lineup, centre: Points, legs: Sequence[Leg], folder: Path, dt: float
+) -> str:
+    """For a file in `folder`. Without legs, the formation slides, turns and comes back."""
+    shape, way = lineup.places - lineup.places.mean(axis=0).round(3), track(legs)
+    dimension = 3 if max(np.ptp(shape[:, 2]), np.ptp(way[:, 2])) > CLIMB else 2
+    drones, home = shape[:, :dimension], centre[:dimension]
     leaders = surround(drones, LEADER_MARGIN)
-    labels = [*names, *["leader"] * len(leaders)]
+    labels = [*lineup.labels, *["leader"] * len(leaders)]
     lines = [
         f"  {_numbers(point)},  # {number} {''.join(filter(str.isprintable, label))}".rstrip()
         for number, (point, label) in enumerate(zip([*drones, *leaders], labels, strict=True), 1)
     ]
-    away = home + SLIDE * np.eye(len(home))[0]
-    turned = 9 + math.ceil(math.radians(TURN) * np.linalg.norm(leaders[0]) / TURNING_SPEED)
-    reach = np.linalg.norm(drones[:, :2], axis=1).max() + FENCE_MARGIN
-    ceiling = (drones[:, 2].max() + home[2] if len(home) == 3 else ALTITUDE) + FENCE_MARGIN
-    low, high = [*(home[:2] - reach), 0], [*(away[:2] + reach), ceiling]
+
+    low, high = shape.min(axis=0) + way.min(axis=0), shape.max(axis=0) + way.max(axis=0)
+    if legs:
+        motion = _paths(legs, folder)
+        duration = float(math.ceil(2 * HOVER + sum(leg.duration for leg in legs)))
+    else:
+        motion, duration = _tour(home, float(np.linalg.norm(leaders[0])))
+        reach = np.linalg.norm(shape[:, :2], axis=1).max()
+        low[:2], high[:2] = -reach, (reach + SLIDE, reach)
+    speed = SPEED_RESERVE * max((leg.speed for leg in legs), default=0.0)
     return _TEMPLATE.format(
         format=FORMAT,
-        duration=float(turned + 6),
-        turned=float(turned),
-        turn=TURN,
+        duration=duration,
+        dt=dt,
         positions="\n".join(lines),
         leaders=list(range(len(drones) + 1, len(labels) + 1)),
         home=_numbers(home),
-        away=_numbers(away),
-        fence=f"[{_numbers(np.round(low, 1))}, {_numbers(np.round(high, 1))}]",
-        altitude=ALTITUDE,
+        motion=motion,
+        max_speed=max(round(speed, 1), 1.0),
+        fence=_fence(centre + low, centre + high, lineup.standing),
+        flight=f"[flight]\naltitude = {centre[2].round(3)}  # m\n\n" * (dimension == 2),
     )
+
+
+def _tour(home: Points, radius: float) -> tuple[str, float]:
+    turned = 9.0 + math.ceil(math.radians(TURN) * radius / TURNING_SPEED)
+    away, duration = home + SLIDE * np.eye(len(home))[0], turned + 6
+    places = {"home": _numbers(home), "away": _numbers(away)}
+    return _TOUR.format(turned=turned, turn=TURN, duration=duration, **places), duration
+
+
+def _paths(legs: Sequence[Leg], folder: Path) -> str:
+    entries = [
+        "[[maneuver.path]]\n"
+        + tomli_w.dumps({"trajectory": path_from(folder, leg.file)})
+        + f"start = {HOVER}  # s\n" * (leg is legs[0])
+        + f"time_scale = {leg.time_scale}  # 2 takes twice as long\n"
+        + "ease = true  # from rest to rest, with no overshoot\n" * leg.ease
+        for leg in legs
+    ]
+    return "# Each path goes on from where the one before ended.\n" + "\n".join(entries)
+
+
+def _fence(low: Points, high: Points, standing: Points) -> str:
+    """Around the flight, from the floor up, and around where the drones stand."""
+    corners = np.vstack([low[:2], high[:2], standing])
+    lower = np.array([*(corners.min(axis=0) - FENCE_MARGIN), 0])
+    upper = np.array([*corners.max(axis=0), high[2]]) + FENCE_MARGIN
+    return f"[{_numbers(lower.round(1))}, {_numbers(upper.round(1))}]"
 
 
 def _numbers(values: Points) -> str:

@@ -1,6 +1,7 @@
 """A formation's edges, from a list of pairs or an adjacency, Laplacian or incidence matrix."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from ground.errors import InputError
 from ground.files.arrays import is_array_file, read_array
 from ground.files.cells import Cells, read_cells
 from ground.files.matrix import order_by_id, parse_matrix
-from ground.files.table import ignored_columns, parse_numbers, settle_counting_row
+from ground.files.table import ignored_columns, parse_numbers
 
 _END = re.compile(
     r"[ijuvab]|from|to|source|src|target|dst|dest(ination)?|head|tail|sender|receiver|start|end|"
@@ -58,7 +59,12 @@ def _table(cells: Cells, agents: int, notes: list[str]) -> NDArray[np.float64]:
             return pairs
         notes.append(f"{Path(cells.path).name}: 0,1 is taken as the header that pandas writes.")
         return pairs[1:]
-    cells = settle_counting_row(cells, notes)
+    counting = [str(column) for column in range(cells.width)]
+    if cells.header is None and cells.width > 3 and cells.top.cells == counting and cells.rows[2:]:
+        notes.append(
+            f"{Path(cells.path).name}: 0,1,2,... is taken as the header that pandas writes."
+        )
+        cells = replace(cells, rows=cells.rows[1:])  # no matrix of a graph has such a row
     return parse_matrix(cells, notes, any_labels=True)[order_by_id(cells)]
 
 

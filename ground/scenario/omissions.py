@@ -15,6 +15,7 @@ _SAMPLES = 200  # of the part that is cut off
 
 
 def maneuver_omissions(spec: Spec, maneuver: Maneuver) -> Iterator[str]:
+    """`maneuver` is the plan, without its moves."""
     section = spec.maneuver
     paths = {"maneuver.trajectory": section.trajectory} | {
         f"maneuver.path[{number}]": path.trajectory for number, path in enumerate(section.path, 1)
@@ -25,7 +26,8 @@ def maneuver_omissions(spec: Spec, maneuver: Maneuver) -> Iterator[str]:
             yield f"{key} climbs {climb:.2f} m, which a 2-D formation leaves out."
     if (end := section.still_from) > spec.duration + spec.dt:
         rest = maneuver(np.linspace(spec.duration, end, _SAMPLES))
-        if np.ptp(rest, axis=0).max() > _STILL:
+        is_moved = any(move.start + move.duration > spec.duration for move in section.move)
+        if is_moved or np.ptp(rest, axis=0).max() > _STILL:
             yield (
                 f"The manoeuvre lasts {end:g} s, and is cut off at {spec.duration:g} s. "
                 f"Set duration = {np.ceil(end):g} for all of it."
@@ -45,7 +47,7 @@ def roster_omissions(spec: Spec, formation: Formation, roster: Roster) -> list[s
     )
     if virtual:
         note += (
-            f" List leaders in formation.flying_leaders to give them a drone; "
-            f"{name_agents(virtual)} {'have' if len(virtual) > 1 else 'has'} none."
+            f" Add positions for them, or list virtual leaders ({name_agents(virtual)}) "
+            "in formation.flying_leaders."
         )
     return [note]

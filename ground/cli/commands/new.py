@@ -9,38 +9,61 @@ import typer
 from ground.cli import options, terminal
 from ground.errors import InputError
 
+_INPUT_SUFFIXES = (".csv", ".tsv", ".npy", ".npz", ".mat", ".yaml", ".yml")
+
 
 def command(
     file: Annotated[Path, typer.Argument(help="The scenario to write.")] = Path("scenario.toml"),
+    positions: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="One position for each drone that flies.")
+    ] = None,
+    waypoints: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="t,x,y,z or a Crazyswarm trajectory. Repeatable."),
+    ] = None,
+    roster: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The drones; alone, its start positions are the shape."),
+    ] = None,
     shape: Annotated[
         str | None, typer.Option(help="circle (the default), line, grid, cube or sphere.")
     ] = None,
     drones: Annotated[int | None, typer.Option(help="How many; 4 by default.")] = None,
     spacing: Annotated[float | None, typer.Option(help="Metres apart; 0.8 by default.")] = None,
-    roster: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Take the shape from its start positions.")
-    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a commented scenario to start from."""
-    import tomllib
+    """Write a commented scenario, from your own files or from a shape."""
+    from ground.authoring.first import first_scenario
 
-    from ground.authoring.template import from_roster, from_shape
-    from ground.scenario import load_scenario
-
-    notes: tuple[str, ...] = ()
-    if roster is None:
-        count = 4 if drones is None else drones
-        text = from_shape(shape or "circle", count, 0.8 if spacing is None else spacing)
-    elif (shape, drones, spacing) == (None, None, None):
-        text, notes = from_roster(roster)
-    else:
-        fix = "leave out --shape, --drones and --spacing"
-        raise InputError("already says where the drones are", key="--roster", fix=fix)
+    if file.suffix.lower() in _INPUT_SUFFIXES:
+        fix = "name a .toml file, and give this one to --positions, --waypoints or --roster"
+        raise InputError("would be written to", file=file, fix=fix)
+    text, formation, notes = first_scenario(
+        file.parent,
+        positions=positions,
+        waypoints=waypoints or [],
+        roster=roster,
+        shape=shape,
+        drones=drones,
+        spacing=spacing,
+    )
+    _write(file, text, overwrite=overwrite)
     terminal.say_notes(notes)
-    formation = load_scenario(tomllib.loads(text)).formation  # never write one that cannot run
+    count, name = len(formation.followers), shlex.quote(str(file))
+    if as_json:
+        made = {"drones": count, "leaders": formation.leaders}
+        terminal.print_json({"file": str(file), **made, "notes": notes})
+        return
+    flag = f" --roster {shlex.quote(str(roster))}" if roster else ""
+    print(
+        f"Wrote {file}: {count} drone{'s' * (count != 1)} in {formation.dimension}-D, "
+        f"with {len(formation.leaders)} virtual leaders.\n"
+        f"Next: garkf check {name}{flag}\nThen: garkf fly {name} --virtual"
+    )
 
+
+def _write(file: Path, text: str, *, overwrite: bool) -> None:
     try:
         if file.is_dir():
             raise InputError("is a folder", file=file, fix="name a file, such as scenario.toml")
@@ -52,8 +75,3 @@ def command(
     except OSError as error:
         fix = "choose a file in a folder that you can write to"
         raise InputError(f"cannot be written: {error.strerror}", file=file, fix=fix) from None
-    if as_json:
-        made = {"drones": len(formation.followers), "leaders": formation.leaders}
-        terminal.print_json({"file": str(file), **made, "notes": notes})
-    else:
-        print(f"Wrote {file}. Next: garkf sim {shlex.quote(str(file))}")

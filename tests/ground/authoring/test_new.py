@@ -50,11 +50,16 @@ def test_a_rosters_drones_start_above_where_they_stand(run_garkf):
         (["--spacing", "nan"], "--spacing: nan m is not allowed"),
         (["--roster", "uris.txt"], "has no start position"),
         (["--roster", "same.yaml"], "starts where left does"),
-        (["--roster", "same.yaml", "--drones", 3], "Leave out --shape, --drones"),
+        (["--roster", "same.yaml", "--drones", 3], "Leave out --drones"),
+        (["--positions", "twice.csv", "--shape", "line"], "Leave out --shape"),
+        (["--positions", "twice.csv"], "a and c are in one place"),
+        (["twice.csv", "--overwrite"], "give this one to --positions"),
+        (["--waypoints", "twice.csv:P"], "no such file"),
         (["nowhere/mine.toml"], "cannot be written"),
     ],
 )
 def test_mistakes_are_explained_and_nothing_is_written(run_garkf, arguments, message):
+    Path("twice.csv").write_text("name,x,y\na,0,0\nb,1,0\nc,0,0\n")
     Path("uris.txt").write_text("radio://0/80/2M/E7E7E7E701\n")
     Path("same.yaml").write_text(ROSTER.replace("[3, 1, 0]", "[2, 1, 0]"))
     status, _, errors = run_garkf("new", *arguments)

@@ -1,5 +1,6 @@
 import io
 
+import h5py
 import numpy as np
 import pytest
 import scipy.io
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from ground.errors import InputError
-from ground.files import cells, read_columns, read_matrix
+from ground.files import cells, read_columns, read_matrix, read_positions
 
 POSITIONS = [[1.5, -2.0], [0.0, 3.25], [-1.0, 0.001]]
 
@@ -112,6 +113,41 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_its_place(saved, text, messa
         read_matrix(saved(text))
 
 
+@pytest.mark.parametrize("header", ["a,b,c", "drone,lat,lon", "cf,u,v", "x,y,depth", "p1,q2,r3"])
+def test_positions_are_never_read_by_position_under_a_header(saved, header):
+    with pytest.raises(InputError, match=r"line 1, column \w+: this name is not understood"):
+        read_positions(saved(f"{header}\n1,2,0\n2,1,1\n3,1,-1\n"), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "count", "note"),
+    [
+        ("0,1\n2.0,0.5\n1.5,1.5\n", 2, "taken as the header that pandas writes"),
+        ("0,1\n2,0\n1,1\n", 3, "taken as data"),
+        ("0,1\n0.87,-0.5\n0,-1\n", 3, None),
+        ("0.0,1\n2.5,0.5\n1.5,1.5\n", 3, None),
+        ("1,0,0\n2,1,0\n3,0,1\n4,1,1\n", 4, "If it holds ids, head the columns"),
+        ("x,y,yaw,Red\n1,2,90,255\n2,2,0,255\n", 2, "the columns yaw, red are ignored"),
+    ],
+)
+def test_what_is_left_out_or_could_be_read_otherwise_gets_a_note(saved, text, count, note):
+    notes = []
+    assert len(read_positions(saved(text), notes).points) == count
+    assert [note in each for each in notes] == ([True] if note else [])
+
+
+def test_a_row_that_may_be_pandas_header_or_a_position_is_refused(saved):
+    with pytest.raises(InputError, match="line 1: 0,1 could be data, or the header that pandas"):
+        read_positions(saved("0,1\n2.5,0.5\n1.5,1.5\n1.5,-0.5\n0.5,1.5\n0.5,-0.5\n"), [])
+
+
+@pytest.mark.parametrize(
+    "text", ["A,B\n1,2\n3,4\n", ",B,A\nA,2,1\nB,4,3\n", "id,cf7,cf9\n2,3,4\n1,1,2\n"]
+)
+def test_a_square_matrix_may_name_its_agents_in_any_way(saved, text):
+    assert read_matrix(saved(text)).tolist() == [[1, 2], [3, 4]]
+
+
 def test_columns_need_a_header(saved):
     with pytest.raises(InputError, match="line 1: the table has no header"):
         read_columns(saved("1,2\n3,4\n"))
@@ -132,7 +168,9 @@ def test_any_matrix_survives_any_dialect_exactly(saved, matrix, dialect):
     assert np.array_equal(read_matrix(saved("\n".join(rows))), matrix)
 
 
-@given(st.text('0123,;.\t\n\n "#-exyid') | st.binary(), st.sampled_from(["csv", "npy", "mat"]))
+@given(
+    st.text('0123,;.\t\n\n "#-exyid') | st.binary(), st.sampled_from(["csv", "npy", "npz", "mat"])
+)
 def test_arbitrary_content_gives_a_finite_matrix_or_an_input_error(saved, content, suffix):
     try:
         matrix = read_matrix(saved(content, f"any.{suffix}"))
@@ -152,6 +190,43 @@ def mat(*, compressed=True, **variables):
     stream = io.BytesIO()
     scipy.io.savemat(stream, variables, do_compression=compressed)
     return stream.getvalue()
+
+
+def npz(**arrays):
+    stream = io.BytesIO()
+    np.savez_compressed(stream, **arrays)
+    return stream.getvalue()
+
+
+def mat_7_3(**variables):
+    """As MATLAB lays it out: a text header, columns first, and sparse matrices as groups."""
+    stream = io.BytesIO()
+    with h5py.File(stream, "w", userblock_size=512) as file:
+        for name, value in variables.items():
+            if scipy.sparse.issparse(value):
+                node = file.create_group(name)
+                node.update(data=value.data, ir=value.indices, jc=value.indptr)
+                node.attrs["MATLAB_sparse"] = np.uint64(value.shape[0])
+            else:
+                node = file.create_dataset(name, data=np.atleast_2d(value).T, compression="gzip")
+            node.attrs["MATLAB_class"] = np.bytes_("char" if name == "note" else "double")
+    return b"MATLAB 7.3 MAT-file".ljust(512) + stream.getvalue()[512:]
+
+
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.csc_matrix])
+def test_matlab_7_3_files_are_read(saved, form):
+    path = saved(mat_7_3(P=form(POSITIONS), n=3.0, note=np.eye(2)), "p.mat")
+    assert read_matrix(path).tolist() == POSITIONS
+
+
+def test_npz_files_are_read_by_name_or_sparse(saved):
+    assert read_matrix(saved(npz(P=POSITIONS, n=3, who=["a"]), "p.npz")).tolist() == POSITIONS
+    path = saved(npz(P=POSITIONS, L=np.eye(3)), "p.npz")
+    with pytest.raises(InputError, match=r"several variables .* p\.npz:P"):
+        read_matrix(path)
+    assert np.array_equal(read_matrix(f"{path}:L"), np.eye(3))
+    scipy.sparse.save_npz(path, scipy.sparse.csr_array(POSITIONS))
+    assert read_matrix(path).tolist() == POSITIONS
 
 
 def test_numpy_files_load_in_any_layout(saved):
@@ -176,6 +251,8 @@ def test_one_of_several_matlab_variables_is_chosen_by_name(saved):
 
 BAD_BINARIES = {
     "pickle.npy": (npy(np.array([[{}, {}]])), "not a .npy file of plain numbers"),
+    "pickle.npz": (npz(P=np.array([[{}, {}]] * 2)), "no numeric matrix"),
+    "huge.npz": (npz(P=np.zeros((3000, 3000), bool)), r"shape \(3000, 3000\)"),
     "short.npy": (npy(np.eye(3))[:-5], "damaged"),
     "cube.npy": (npy(np.zeros((2, 2, 2))), r"shape \(2, 2, 2\)"),
     "complex.npy": (npy(np.eye(2) * 1j), "complex"),
