@@ -8,4 +8,5 @@ from onboard.subset import Function
 
 
 def cached(function: Function) -> Function:
-    return compiled.cached(function, Path(__file__).parent, Path(protocol.__file__).parent)
+    here = Path(__file__).parent
+    return compiled.cached(function, here, here / "physics", Path(protocol.__file__).parent)

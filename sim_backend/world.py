@@ -6,50 +6,50 @@ or on which other readings were taken.
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from onboard.records import Reference
-from onboard.subset import Vector, f32, kernel
-from sim_backend import vehicles
+from onboard.subset import Vector, kernel
 from sim_backend.mission import Mission
+from sim_backend.physics.chance import GOLDEN, gaussian_pair, split_mix
+from sim_backend.physics.compiled import record, turned
+from sim_backend.physics.conditions import Conditions
+from sim_backend.physics.drone import DRONE, draw_drone
+from sim_backend.physics.estimator import Aid
+from sim_backend.physics.simulated import (
+    advance,
+    begin_in_flight,
+    lag_step,
+    read_estimate,
+    second_order_response,
+)
 from sim_backend.vehicles import Vehicle
 
-_TRIPLE = (np.float64, (3,))
-BODY = np.dtype(
-    [
-        *((name, *_TRIPLE) for name in ("position", "velocity", "acceleration", "target", "bias")),
-        ("nominal", *_TRIPLE),
-        ("present", np.bool_),
-        ("virtual", np.bool_),
-        ("leader", np.bool_),
-    ],
-    align=True,
+BODY = record(
+    target=3, nominal=3, bias=3, present=np.bool_, virtual=np.bool_, leader=np.bool_, **DRONE
 )
-LAWS = np.dtype(
-    [
-        ("seed", np.uint64),
-        ("dimension", np.int64),
-        ("vehicle", np.int64),
-        ("dt", np.float64),
-        ("lag", np.float64),
-        ("centroid", *_TRIPLE),
-        ("position_noise", np.float32, (3, 3)),  # a square root of the covariance
-        ("velocity_noise", np.float32, (3, 3)),
-        ("positioning", np.bool_),
-    ],
-    align=True,
+LAWS = record(
+    seed=np.uint64,
+    dimension=np.int64,
+    crazyflie=np.bool_,
+    second_order=np.bool_,
+    dt=float,
+    lag=float,
+    centroid=3,
+    position_noise=np.dtype((np.float32, (3, 3))),  # a square root of the covariance
+    velocity_noise=np.dtype((np.float32, (3, 3))),
+    positioning=np.bool_,
+    plain=np.bool_,  # an integrator or a lag, in still air, with white noise and nothing else
+    has_system=np.bool_,  # whose errors take the place of the white noise on its own readings
+    response=(3, 4),  # of the second-order vehicle
 )
 # Subjects of a reading, beside the other agents' indices.
 OWN_POSITION = 0xFFFF
 OWN_VELOCITY = 0xFFFE
-ANGLES = 1024
-CIRCLE = np.exp(2j * np.pi * (np.arange(ANGLES) + 0.5) / ANGLES).astype(np.complex64)
-
-lag_step = kernel(vehicles.lag_step)
-crazyflie_step = kernel(vehicles.crazyflie_step)
 
 
 def create_world(mission: Mission, seed: int) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -57,7 +57,7 @@ def create_world(mission: Mission, seed: int) -> tuple[NDArray[Any], NDArray[Any
     dim = mission.dimension
     laws = np.zeros(1, LAWS)
     laws["seed"] = np.random.SeedSequence(seed).generate_state(2, np.uint64)[1]
-    laws["dimension"], laws["vehicle"], laws["dt"] = dim, mission.vehicle, mission.dt
+    laws["dimension"], laws["dt"] = dim, mission.dt
     laws["lag"] = mission.lag if mission.vehicle == Vehicle.LAG else 0.0
     laws["centroid"][0, :dim] = mission.nominal.mean(axis=0)
     if mission.noise.any():
@@ -71,30 +71,34 @@ def create_world(mission: Mission, seed: int) -> tuple[NDArray[Any], NDArray[Any
     start = mission.targets(np.zeros(1))[0] if mission.start is None else mission.start
     scatter = np.random.default_rng(seed).normal(0, mission.start_scatter, start.shape)
     bodies["position"][:, :dim] = start + scatter * ~bodies["leader"][:, None]
+    laws["plain"] = mission.vehicle <= Vehicle.LAG and mission.conditions == Conditions()
+    if not laws["plain"][0]:
+        _apply_conditions(mission, seed, laws[0], bodies)
     return laws, bodies
 
 
-@kernel
-def split_mix(value: np.uint64) -> np.uint64:
-    """SplitMix64's finaliser."""
-    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return value ^ (value >> np.uint64(31))
-
-
-@kernel
-def gaussian_pair(bits: np.uint64) -> tuple[f32, f32]:
-    """Box-Muller. The radius has 24 bits, which reach 5.9 deviations; the angle is looked up."""
-    fraction = (f32(np.int32(bits >> np.uint64(40))) + f32(0.5)) * f32(2.0**-24)
-    angle = bits & np.uint64(ANGLES - 1)
-    radius = math.sqrt(f32(-2.0) * math.log(fraction))
-    return radius * CIRCLE[angle].real, radius * CIRCLE[angle].imag
+def _apply_conditions(mission: Mission, seed: int, laws: Any, bodies: NDArray[Any]) -> None:
+    conditions = mission.conditions
+    laws["has_system"] = conditions.system is not None
+    laws["crazyflie"] = mission.vehicle == Vehicle.CRAZYFLIE
+    if mission.vehicle == Vehicle.SECOND_ORDER:
+        laws["second_order"] = True
+        response = second_order_response(conditions.frequency, conditions.damping, mission.dt)
+        laws["response"] = response
+    if mission.vehicle != Vehicle.CRAZYFLIE and conditions.system != "flow":
+        conditions = replace(conditions, velocity_scale=(1.0, 1.0))
+    for index in np.flatnonzero(~mission.virtual):
+        draw_drone(bodies[index], conditions, seed, int(index) + 1, mission.dt)
+    bodies["floor"], bodies["planar"] = -np.inf, mission.dimension == 2
+    if not laws["positioning"]:
+        bodies["filter"]["aid"][~bodies["leader"]] = Aid.ODOMETRY
+    begin_in_flight(bodies, np.flatnonzero(~mission.virtual), mission.dt)
 
 
 @kernel
 def add_noise(laws: Any, root: Any, reader: int, subject: int, tick: int, reading: Vector) -> None:
     counter = np.uint64((tick << 32) | (reader << 16) | subject)
-    bits = split_mix(laws.seed + counter * np.uint64(0x9E3779B97F4A7C15))
+    bits = split_mix(laws.seed + counter * GOLDEN)
     first, second = gaussian_pair(bits)
     reading[0] += root[0, 0] * first
     reading[1] += root[1, 0] * first + root[1, 1] * second
@@ -151,7 +155,9 @@ def read_own(
     for axis in range(3):
         position[axis] = body.position[axis] + body.bias[axis] if has_position else 0.0
         velocity[axis] = body.velocity[axis]
-    if not body.virtual:
+    if not (laws.plain or body.virtual):
+        read_estimate(laws, body, has_position, position, velocity)
+    if not (laws.has_system or body.virtual):
         if has_position:
             add_noise(laws, laws.position_noise, index, OWN_POSITION, tick, position)
         if laws.velocity_noise[0, 0] > 0:
@@ -160,12 +166,17 @@ def read_own(
 
 @kernel
 def measure(laws: Any, bodies: Any, reader: int, subject: int, tick: int, measured: Vector) -> None:
-    """The relative sensor's z_ij. Under positioning there is none, and it reads zero."""
+    """The relative sensor's z_ij, in the frame that the reader believes. Under positioning there
+    is none, and it reads zero."""
     own, other = bodies[reader], bodies[subject]
     for axis in range(3):
         apparent = own.position[axis] + own.bias[axis] - other.position[axis] - other.bias[axis]
         measured[axis] = 0.0 if laws.positioning else apparent
     if not laws.positioning:
+        if not laws.plain:
+            miss = own.filter.yaw - own.yaw
+            seen = turned(measured[0], measured[1], math.cos(miss), math.sin(miss))
+            measured[0], measured[1] = seen
         add_noise(laws, laws.position_noise, reader, subject, tick, measured)
 
 
@@ -183,7 +194,7 @@ def log_and_move(laws: Any, bodies: Any, rows: Any) -> None:
             for axis in range(3):
                 body.velocity[axis] = 0.0
                 body.acceleration[axis] = 0.0
-        elif laws.vehicle == Vehicle.CRAZYFLIE:
-            crazyflie_step(body.position, body.velocity, body.acceleration, row.command, laws.dt)
-        else:
+        if not (laws.plain or body.virtual):
+            advance(laws, body, row.command)
+        elif body.present:
             lag_step(body.position, body.velocity, row.command, laws.lag, laws.dt)

@@ -15,8 +15,6 @@ from sim_backend.virtual import Sample, SwarmSetup, Truth
 from sim_backend.virtual.setup import MAX_DRONES
 from sim_backend.world import create_world
 
-LEAST_NOISE = 0.001  # m; with none, a hovering drone's position would look frozen
-
 
 class Witness(Protocol):
     """A virtual swarm. It is asked only once the flight is over."""
@@ -42,7 +40,7 @@ def virtual_setup(scenario: Scenario) -> SwarmSetup:
     return SwarmSetup(
         dict(zip(airspace.drones, spots.tolist(), strict=True)),
         seed=spec.seed,
-        position_noise=max(spec.sensing.sigma, LEAST_NOISE),
+        position_noise=spec.sensing.sigma,
         conditions=conditions_of(spec),
     )
 

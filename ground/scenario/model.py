@@ -15,7 +15,7 @@ from ground.errors import InputError
 from ground.events import Event
 from ground.files import read_toml
 from ground.formation import Formation, build_formation
-from ground.scenario.conditions import keys_without_effect
+from ground.scenario.conditions import notes_on_conditions
 from ground.scenario.faults import as_event, check_fault, check_someone_stays
 from ground.scenario.inline import FileNotes, inline_files
 from ground.scenario.maneuver import Maneuver, build_maneuver
@@ -248,7 +248,7 @@ def _adjustments(spec: Spec, formation: Formation) -> Iterator[str]:
     for key, delay in _delays(spec):
         if abs((rounded := round(delay / spec.dt) * spec.dt) - delay) > 1e-9:
             yield f"{key} is rounded to whole ticks: {rounded:g} s."
-    yield from keys_without_effect(spec)
+    yield from notes_on_conditions(spec)
     for number, fault in enumerate(spec.fault, start=1):
         if fault.start >= spec.duration:
             yield f"fault[{number}] starts at {fault.start:g} s, when the run is over."

@@ -15,13 +15,19 @@ from sim_backend.virtual.app import App, AppHost
 from sim_backend.virtual.crtp import Stage, Status, Vector
 from sim_backend.virtual.faults import (
     DrainBattery,
+    FlipAxis,
     FreezeEstimate,
     JumpEstimate,
+    LoseFix,
+    Overload,
     Reboot,
     SagBattery,
     SetClock,
     Silence,
+    StickHeight,
     StickVariance,
+    Turn,
+    WrongBody,
 )
 from sim_backend.virtual.process import VirtualProcess
 from sim_backend.virtual.server import CRAZYSIM_PORT, VirtualServer
@@ -39,8 +45,11 @@ __all__ = [
     "DrainBattery",
     "DroneTruth",
     "Fault",
+    "FlipAxis",
     "FreezeEstimate",
     "JumpEstimate",
+    "LoseFix",
+    "Overload",
     "Phase",
     "Reboot",
     "SagBattery",
@@ -49,11 +58,14 @@ __all__ = [
     "Silence",
     "Stage",
     "Status",
+    "StickHeight",
     "StickVariance",
     "SwarmSetup",
     "Truth",
+    "Turn",
     "Vector",
     "VirtualProcess",
     "VirtualServer",
     "VirtualSwarm",
+    "WrongBody",
 ]

@@ -1,12 +1,11 @@
 """The firmware's app layer: how a program of your own runs aboard a virtual Crazyflie."""
 
 from collections import Counter, deque
-from typing import Protocol
+from typing import Any, Protocol
 
-from sim_backend.virtual.body import Battery
-from sim_backend.virtual.commander import CRTP_PRIORITY, Setpoint
+from sim_backend.virtual.battery import Battery
+from sim_backend.virtual.commander import CRTP_PRIORITY, MOTORS_OFF, Setpoint, at_velocity
 from sim_backend.virtual.crtp import APP_CHANNEL, MAX_PAYLOAD, Port, Status, Vector
-from sim_backend.virtual.estimator import Estimator
 from sim_backend.virtual.supervisor import Supervisor
 
 APP_QUEUE = 10  # packets
@@ -30,13 +29,13 @@ class _Firmware(Protocol):
     now: float
     counts: Counter[str]
     battery: Battery
-    estimator: Estimator
+    body: Any
     supervisor: Supervisor
 
     @property
     def clock(self) -> float: ...
     def status(self) -> Status: ...
-    def command(self, setpoint: Setpoint | None, priority: int) -> None: ...
+    def command(self, setpoint: Setpoint, priority: int) -> None: ...
     def release(self) -> None: ...
     def transmit(self, port: Port, channel: int, payload: bytes) -> None: ...
     def fail_assertion(self) -> None: ...
@@ -63,12 +62,14 @@ class AppHost:
     @property
     def position(self) -> Vector:
         """The onboard estimate in m, refreshed at 100 Hz."""
-        return self._drone.estimator.position
+        x, y, z = self._drone.body.estimate[:]
+        return x, y, z
 
     @property
     def velocity(self) -> Vector:
         """The onboard estimate in m/s."""
-        return self._drone.estimator.velocity
+        x, y, z = self._drone.body.reported_velocity[:]
+        return x, y, z
 
     @property
     def battery(self) -> float:
@@ -101,11 +102,11 @@ class AppHost:
 
     def set_velocity(self, velocity: Vector, priority: int = CRTP_PRIORITY) -> None:
         """World frame, m/s. At priority 2 the latest writer wins; 3 shuts the ground out."""
-        self._drone.command(Setpoint(velocity), priority)
+        self._drone.command(at_velocity(velocity), priority)
 
     def stop_motors(self, priority: int = CRTP_PRIORITY) -> None:
         """Follow it with `release`, or the setpoint watchdog locks the drone 2 s later."""
-        self._drone.command(None, priority)
+        self._drone.command(MOTORS_OFF, priority)
 
     def release(self) -> None:
         """Hands over to the high-level planner, which stops the motors unless it has a plan."""

@@ -5,20 +5,24 @@ import struct
 from collections import Counter, deque
 from random import Random
 
-from sim_backend.vehicles import GRAVITY
+from sim_backend.physics.drone import STEP
+from sim_backend.physics.room import Room
 from sim_backend.virtual import crtp
 from sim_backend.virtual.app import APP_QUEUE, App, AppHost
-from sim_backend.virtual.body import Battery, Body
+from sim_backend.virtual.battery import Battery
 from sim_backend.virtual.commander import (
     CRTP_PRIORITY,
+    MELLINGER,
+    MOTORS_OFF,
     Commander,
     Setpoint,
     decode_setpoint,
-    unpack_finite,
-    velocity_command,
+    under_mellinger,
 )
 from sim_backend.virtual.crtp import Port, Stage, Status
 from sim_backend.virtual.estimator import Estimator
+from sim_backend.virtual.planner import unpack_finite
+from sim_backend.virtual.readings import reader
 from sim_backend.virtual.setup import SwarmSetup
 from sim_backend.virtual.supervisor import Supervisor
 from sim_backend.virtual.tables import LOG_CONTENTS, PARAMETER_CONTENTS, LogBlocks, Parameters
@@ -27,14 +31,18 @@ TRANSMIT_QUEUE = 200  # packets
 LOG_TIMEOUT = 1.0  # s of radio silence after which all log blocks are deleted
 BOOT_TIME = 1.0  # s; a guess
 CLOCK_TOLERANCE = 50e-6  # a usual crystal
-KALMAN = 2  # a value of stabilizer.estimator
-_AXES = {"x": 0, "y": 1, "z": 2}
+DECKS = {
+    "lighthouse": ("deck.bcLighthouse4",),
+    "loco": ("deck.bcLoco", "deck.bcDWM1000"),
+    "flow": ("deck.bcFlow2",),
+}
 
 
 class VirtualCrazyflie:
-    """Its owner sets `now`, feeds `receive`, calls `step` at 100 Hz and empties `downlink`."""
+    """Its owner sets `now`, feeds `receive`, calls `steer` before each step of the room and `log`
+    after it, and empties `downlink`."""
 
-    def __init__(self, drone_id: int, setup: SwarmSetup) -> None:
+    def __init__(self, drone_id: int, setup: SwarmSetup, room: Room) -> None:
         self.id = drone_id
         self.now = 0.0
         self.counts: Counter[str] = Counter()
@@ -45,12 +53,10 @@ class VirtualCrazyflie:
         self._setup = setup
         self._random = Random(f"{setup.seed}/{drone_id}")
         self._clock_rate = 1000.0 * (1.0 + self._random.uniform(-1, 1) * CLOCK_TOLERANCE)
-        x, y, z = setup.starts[drone_id]
-        self.body = Body((float(x), float(y), float(z)))
+        self.estimator = Estimator(room, drone_id, setup)
+        self.body = self.estimator.body
         self.battery = Battery()
-        self.estimator = Estimator(
-            self.body, setup.position_noise, setup.self_positioning, self._random
-        )
+        self._steered: Setpoint | None = None
         self._boot(0.0)
         self.set_clock(self._random.uniform(10_000.0, 60_000.0))
 
@@ -77,18 +83,18 @@ class VirtualCrazyflie:
 
     def reboot(self) -> None:
         self.counts["reboots"] += 1
-        self.estimator.reset()
         self._boot(self.now + BOOT_TIME)
+        self.estimator.reset()
 
     def fail_assertion(self) -> None:
         self.counts["assertions"] += 1
         self.reboot()
 
     def status(self) -> Status:
-        return self.supervisor.status() | self._commander.status(self.now)
+        return Status(self.supervisor.status() + self._commander.planner.status(self.now))
 
-    def command(self, setpoint: Setpoint | None, priority: int = CRTP_PRIORITY) -> None:
-        if setpoint and not all(map(math.isfinite, setpoint.velocity)):
+    def command(self, setpoint: Setpoint, priority: int = CRTP_PRIORITY) -> None:
+        if not all(map(math.isfinite, setpoint.goal)):
             self.fail_assertion()
             return
         self.counts["setpoints"] += 1
@@ -127,11 +133,31 @@ class VirtualCrazyflie:
                 if answer is not None:
                     self.transmit(Port(port), channel, answer, reply=True)
 
-    def step(self, dt: float) -> None:
-        """One pass of the stabilizer loop, and the motion that follows."""
-        self.body.step(self._stabilize(dt) if self.running else None, dt)
-        self.battery.step(self.now, dt, loaded=self.body.thrust)
-        if self.silent and self.now - self.silent_from > LOG_TIMEOUT:
+    def steer(self) -> None:
+        """The commander's and the supervisor's share of a pass of the stabilizer loop."""
+        now, body, commander, supervisor = self.now, self.body, self._commander, self.supervisor
+        thrust, setpoint = body.controller.thrust > 0.0, MOTORS_OFF
+        self.battery.step(now, STEP, loaded=thrust)
+        if now >= self._boots_at:
+            if supervisor.armed:
+                commander.run_planner(now)
+            else:
+                commander.planner.stop()
+            age = now - commander.updated_at
+            if age > self.longest_setpoint_gap and thrust and body.airborne:
+                self.longest_setpoint_gap = age
+            supervisor.update(now, age, thrust=thrust, tumbled=body.crashed)
+            body.levelling = supervisor.levelling
+            if supervisor.armed and self.battery.charge > 0.0:
+                setpoint = commander.setpoint
+        if setpoint is not self._steered:
+            self._steered, given = setpoint, body.setpoint
+            if self.parameters.values["stabilizer.controller"] == MELLINGER:
+                setpoint = under_mellinger(setpoint)
+            given.sideways, given.upward, given.turning, given.goal[:], given.body_frame = setpoint
+
+    def log(self) -> None:
+        if self.silent_from + LOG_TIMEOUT < self.now < self.silent_until:
             self._logs.clear()
             self.downlink.clear()
         for sample in self._logs.samples(self.clock, self._read):
@@ -150,7 +176,9 @@ class VirtualCrazyflie:
         self._commander = Commander(self.now)
         self._logs = LogBlocks()
         self.downlink.clear()
-        self.parameters = Parameters(self._setup.parameters)
+        decks = dict.fromkeys(DECKS.get(self._setup.conditions.system or "", ()), 1.0)
+        self.parameters = Parameters(decks | dict(self._setup.parameters))
+        self.estimator.configure(self.parameters.values)
         self.supervisor = Supervisor(self._setup.auto_arm)
         self.app_host = AppHost(self)
         powered = at < math.inf
@@ -163,27 +191,6 @@ class VirtualCrazyflie:
         elif payload == crtp.POWER_ON and self._boots_at == math.inf:
             self.reboot()
 
-    def _stabilize(self, dt: float) -> list[float] | None:
-        values, body, supervisor = self.parameters.values, self.body, self.supervisor
-        self.estimator.step(dt, kalman=values["stabilizer.estimator"] == KALMAN)
-        if supervisor.armed:
-            self._commander.run_planner(self.now)
-        age = self.now - self._commander.updated_at
-        if body.thrust and body.airborne:
-            self.longest_setpoint_gap = max(self.longest_setpoint_gap, age)
-        supervisor.update(self.now, age, thrust=body.thrust, tumbled=body.crashed)
-        setpoint = self._commander.setpoint
-        if setpoint is None or not supervisor.armed or self.battery.charge == 0.0:
-            return None
-        command, steered = velocity_command(
-            setpoint, self.estimator.position, body.yaw, values["stabilizer.controller"]
-        )
-        if supervisor.levelling or not steered:
-            command[:2] = body.velocity[:2]  # level, so it coasts
-        else:
-            body.yaw = math.remainder(body.yaw + setpoint.yaw_rate * dt, 360.0)
-        return command
-
     def _answer(self, port: int, channel: int, payload: bytes) -> bytes | None:
         match port, channel:
             case Port.SETPOINT, 0:
@@ -191,12 +198,10 @@ class VirtualCrazyflie:
             case Port.SETPOINT, 1:
                 self.release()
             case Port.ATTITUDE, 0:
-                if struct.unpack("<3fH", payload)[3]:
-                    self.counts["unsupported"] += 1
-                self.command(None)
+                self.command(self._commander.decode_attitude(payload))
             case Port.HIGH_LEVEL, 0:
-                error = self._commander.high_level(
-                    payload, self.estimator.position, self.now, can_fly=self.supervisor.armed
+                error = self._commander.planner.obey(
+                    payload, self.estimator.state(), self.now, can_fly=self.supervisor.armed
                 )
                 return payload[:3].ljust(3, b"\0") + bytes([error])
             case Port.SUPERVISOR, 0:
@@ -206,7 +211,7 @@ class VirtualCrazyflie:
             case Port.LOCALIZATION, 0:
                 self._fix(unpack_finite("<3f", payload))
             case Port.LOCALIZATION, 1 if payload[0] == 8:
-                self._fix(unpack_finite("<7f", payload[1:])[:3])
+                self._fix(unpack_finite("<7f", payload[1:]))
             case Port.LOCALIZATION, 1 if payload[0] in (3, 4):  # the older emergency stop
                 return self._supervise(payload)
             case Port.PLATFORM, crtp.APP_CHANNEL:
@@ -220,8 +225,8 @@ class VirtualCrazyflie:
                 return payload
             case Port.LINK, 1:
                 return b"Bitcraze Crazyflie".ljust(crtp.MAX_PAYLOAD, b"\0")
-            case Port.MEMORY, 0:
-                return b"\x01\x00"
+            case Port.MEMORY, 0 | 1 | 2:
+                return self._commander.planner.answer_memory(channel, payload)
             case Port.LOG, 0:
                 return LOG_CONTENTS.answer(payload)
             case Port.LOG, 1:
@@ -230,6 +235,8 @@ class VirtualCrazyflie:
                 return PARAMETER_CONTENTS.answer(payload)
             case Port.PARAMETER, 1 | 2:
                 answer = self.parameters.answer(payload, write=channel == 2)
+                if channel == 2:
+                    self.estimator.configure(self.parameters.values)
                 if self.parameters.values["kalman.resetEstimation"]:
                     self.parameters.values["kalman.resetEstimation"] = 0
                     self.counts["estimator_resets"] += 1
@@ -239,9 +246,9 @@ class VirtualCrazyflie:
                 self.counts["unsupported"] += 1
         return None
 
-    def _fix(self, position: tuple[float, ...]) -> None:
+    def _fix(self, pose: tuple[float, ...]) -> None:
         self.counts["external_positions"] += 1
-        self.estimator.fix(position)
+        self.estimator.fix(pose)
 
     def _supervise(self, payload: bytes) -> bytes | None:
         match payload[0]:
@@ -258,20 +265,4 @@ class VirtualCrazyflie:
         return None
 
     def _read(self, variable: str) -> float:
-        group, name = variable.split(".")
-        match group, name:
-            case _, "yaw":
-                return self.body.yaw
-            case "stateEstimate" | "stateEstimateZ", _:
-                vector = self.estimator.velocity if name[0] == "v" else self.estimator.position
-                return vector[_AXES[name[-1]]] * (1000.0 if group[-1] == "Z" else 1.0)
-            case "kalman", _:
-                return self.estimator.variance
-            case "stabilizer", _:
-                along = self.body.acceleration[0 if name == "pitch" else 1]
-                return -math.degrees(math.atan2(along, GRAVITY))
-            case "pm", "state":
-                return 3 * self.battery.low
-            case "pm", _:
-                return self.battery.voltage * (1000.0 if name == "vbatMV" else 1.0)
-        return self.status()
+        return reader(variable)(self)

@@ -1,70 +1,57 @@
-"""A stand-in for the onboard Kalman filter: the truth plus an error, and a plausible variance."""
+"""What packets and parameters do to a drone's filter, which runs in `physics`."""
 
 import math
-from collections.abc import Sequence
-from random import Random
+from collections.abc import Mapping, Sequence
 
-from sim_backend.virtual.body import Body
-from sim_backend.virtual.crtp import Vector
+from sim_backend.physics.estimator import Aid
+from sim_backend.physics.room import Room
+from sim_backend.virtual.planner import Pose
+from sim_backend.virtual.setup import SwarmSetup
 
-# Guesses, chosen so that a reset takes about a second to settle.
-RESET_VARIANCE = 100.0  # m²
-SETTLED_VARIANCE = 1e-4  # m²
-SETTLING_TIME = 0.08  # s
-FIX_LIFETIME = 0.5  # s for which an external position holds the estimate
-BLIND_DRIFT = 0.1  # m/s along x without any fix
-BLIND_VARIANCE_GROWTH = 0.5  # m²/s
-VELOCITY_NOISE_RATIO = 3.0  # (m/s) per m of position noise
+KALMAN = 2  # a value of stabilizer.estimator
+LEAST_DEVIATION = 1e-4  # m; it keeps a parameter of zero from dividing by zero
 
 
 class Estimator:
-    def __init__(self, body: Body, noise: float, self_positioning: bool, random: Random) -> None:
-        self.position: Vector = (body.position[0], body.position[1], body.position[2])
-        self.velocity: Vector = (0.0, 0.0, 0.0)
-        self.frozen = False
+    def __init__(self, room: Room, drone_id: int, setup: SwarmSetup) -> None:
+        self._room, self._ids = room, list(setup.starts)
+        self._index = self._ids.index(drone_id)
+        self.body = room.bodies[self._index]
         self.stuck_variance: float | None = None
-        self.offset: Vector = (0.0, 0.0, 0.0)
-        self._body = body
-        self._noise = noise
-        self._self_positioning = self_positioning
-        self._random = random
-        self._variance = SETTLED_VARIANCE
-        self._error = [0.0, 0.0, 0.0]
-        self._fix_age = math.inf
-        if not self_positioning:
-            self.reset()
+        self._aid = self.body.filter.aid
 
-    @property
-    def variance(self) -> float:
-        return self._variance if self.stuck_variance is None else self.stuck_variance
+    def state(self) -> tuple[Pose, Pose]:
+        """The pose that it believes, and its rate."""
+        return (*self.body.estimate, self.body.filter.yaw), (*self.body.reported_velocity, 0.0)
+
+    def variance(self, axis: int, state: int) -> float:
+        """Of the position if `state` is 0, and of the velocity if it is 1."""
+        if self.stuck_variance is not None:
+            return self.stuck_variance
+        return float(self.body.filter.covariance[axis][state][state])
+
+    def configure(self, parameters: Mapping[str, float]) -> None:
+        own = self.body.filter
+        own.aid = self._aid if parameters["stabilizer.estimator"] == KALMAN else Aid.NOTHING
+        initial = [parameters.get(f"kalman.initial{name}", 0.0) for name in ("X", "Y", "Z", "Yaw")]
+        own.initial[:] = [value if math.isfinite(value) else 0.0 for value in initial]
+        deviation = parameters["locSrv.extPosStdDev"]
+        if not self.body.self_positioning and math.isfinite(deviation):
+            own.fix_variance = max(deviation, LEAST_DEVIATION) ** 2
 
     def reset(self) -> None:
-        """The filter starts again from the origin."""
-        self._variance = RESET_VARIANCE
-        self._error = [-value for value in self._body.position]
-        self._fix_age = math.inf
+        self._room.reset_filter(self._index)
 
-    def fix(self, measured: Sequence[float]) -> None:
-        self._error = [a - b for a, b in zip(measured, self._body.position, strict=True)]
-        self._fix_age = 0.0
-
-    def step(self, dt: float, *, kalman: bool) -> None:
-        self._fix_age += dt
-        remaining = math.exp(-dt / SETTLING_TIME)
-        if self._self_positioning or self._fix_age < FIX_LIFETIME:
-            self._variance = SETTLED_VARIANCE + (self._variance - SETTLED_VARIANCE) * remaining
-        else:
-            self._variance += BLIND_VARIANCE_GROWTH * dt
-            self._error[0] += BLIND_DRIFT * dt
-        if self._self_positioning:
-            self._error = [error * remaining for error in self._error]
-        if self.frozen:
+    def fix(self, pose: Sequence[float]) -> None:
+        """A position, and perhaps a quaternion. A drone that positions itself has no use for it."""
+        if self.body.self_positioning:
             return
-        gauss, noise, body = self._random.gauss, self._noise, self._body
-        x, y, z = (
-            gauss(body.position[i] + self._error[i] + self.offset[i], noise) for i in range(3)
-        )
-        vx, vy, vz = (gauss(speed, noise * VELOCITY_NOISE_RATIO) for speed in body.velocity)
-        # The complementary filter knows only the height.
-        self.position = (x, y, z) if kalman else (0.0, 0.0, z)
-        self.velocity = (vx, vy, vz) if kalman else (0.0, 0.0, vz)
+        own = self.body.filter
+        own.fix[:], own.has_fix, own.sees_heading = pose[:3], True, len(pose) > 3
+        if own.sees_heading:
+            x, y, z, w = pose[3:]
+            yaw = math.atan2(2.0 * (w * z + x * y), w * w + x * x - y * y - z * z)
+            own.given_turn = self.body.yaw - yaw
+
+    def take_poses_of(self, other: int) -> None:
+        self.body.source = self._ids.index(other)

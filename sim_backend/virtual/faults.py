@@ -50,7 +50,7 @@ class FreezeEstimate:
     frozen: bool = True
 
     def apply(self, drone: VirtualCrazyflie) -> None:
-        drone.estimator.frozen = self.frozen
+        drone.body.frozen = self.frozen
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class JumpEstimate:
 
     def apply(self, drone: VirtualCrazyflie) -> None:
         x, y, z = drone.body.position
-        drone.estimator.offset = self.offset or (-x, -y, -z)
+        drone.body.offset[:] = self.offset or (-x, -y, -z)
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,74 @@ class StickVariance:
 
     def apply(self, drone: VirtualCrazyflie) -> None:
         drone.estimator.stuck_variance = self.variance
+
+
+@dataclass(frozen=True)
+class LoseFix:
+    """No pose, or no Flow deck, reaches its filter for `duration` s. It drifts."""
+
+    duration: float = math.inf
+
+    def apply(self, drone: VirtualCrazyflie) -> None:
+        drone.body.lost_for = self.duration
+
+
+@dataclass(frozen=True)
+class WrongBody:
+    """It is given the position of drone `other`, or of something that stays `at` a place: by
+    default where it is now. Give two drones each other's to swap their names."""
+
+    other: int | None = None
+    at: Vector | None = None
+
+    def apply(self, drone: VirtualCrazyflie) -> None:
+        if self.other is None:
+            drone.body.stuck[:] = self.at or drone.body.position[:]
+        else:
+            drone.estimator.take_poses_of(self.other)
+
+
+@dataclass(frozen=True)
+class FlipAxis:
+    """Its poses have the wrong sign on this axis: 0, 1 or 2 for x, y or z."""
+
+    axis: int
+
+    def apply(self, drone: VirtualCrazyflie) -> None:
+        drone.body.flipped[self.axis] = True
+
+
+@dataclass(frozen=True)
+class StickHeight:
+    """Its poses keep this height, in m. By default it is the present one."""
+
+    height: float | None = None
+
+    def apply(self, drone: VirtualCrazyflie) -> None:
+        drone.body.stuck[2] = drone.body.position[2] if self.height is None else self.height
+
+
+@dataclass(frozen=True)
+class Turn:
+    """It faces `degrees` further left than it believes. Lighthouse, or a pose with a quaternion,
+    corrects that, unless the fault is `in_pose` too, as with a body that was defined askew."""
+
+    degrees: float
+    in_pose: bool = False
+
+    def apply(self, drone: VirtualCrazyflie) -> None:
+        drone.body.yaw += math.radians(self.degrees)
+        drone.body.filter.pose_turn += math.radians(self.degrees) * self.in_pose
+
+
+@dataclass(frozen=True)
+class Overload:
+    """It weighs `mass` kg. Its motors lift 0.049 at most."""
+
+    mass: float = 0.05
+
+    def apply(self, drone: VirtualCrazyflie) -> None:
+        drone.body.mass = self.mass
 
 
 @dataclass(frozen=True)

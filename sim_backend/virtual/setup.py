@@ -25,7 +25,7 @@ class SwarmSetup:
     """Where each drone stands, by id: x, y, z in m."""
     seed: int = 0
     position_noise: float = 0.002
-    """Standard deviation of the onboard position estimate, in m."""
+    """White noise on the onboard estimate, in m, unless `conditions` name a system."""
     self_positioning: bool = True
     """False for motion capture: the estimate drifts unless positions are sent."""
     auto_arm: bool = True

@@ -11,6 +11,11 @@ FLYING_HYSTERESIS = 2.0  # s without thrust before a flight counts as over
 PREFLIGHT_TIMEOUT = 30.0  # s from arming to disarming, without a take-off
 LANDING_TIMEOUT = 3.0  # s from the end of a flight to disarming
 
+# As plain numbers, since flags are slow to combine and an app asks at every tick.
+_CAN_ARM, _AUTO_ARM = int(Status.CAN_ARM), int(Status.AUTO_ARM)
+_ARMED, _FLYING = int(Status.ARMED | Status.CAN_FLY), int(Status.FLYING)
+_TUMBLED, _LOCKED = int(Status.TUMBLED | Status.CRASHED), int(Status.LOCKED)
+
 
 class Supervisor:
     def __init__(self, auto_arm: bool) -> None:
@@ -55,7 +60,7 @@ class Supervisor:
             self.lock("setpoint watchdog")
         if tumbled or (not self.flying and now >= self._disarm_at):
             self.request_arming(False, now)
-        if self._auto_arm:
+        if self._auto_arm and not self.armed:
             self.request_arming(True, now)
         if not self.armed:
             return
@@ -67,13 +72,13 @@ class Supervisor:
         if self.flying:
             self._disarm_at = now + LANDING_TIMEOUT
 
-    def status(self) -> Status:
-        bits = (
-            (Status.CAN_ARM, self.can_arm),
-            (Status.ARMED | Status.CAN_FLY, self.armed),
-            (Status.AUTO_ARM, self._auto_arm),
-            (Status.FLYING, self.flying),
-            (Status.TUMBLED | Status.CRASHED, self.tumbled),
-            (Status.LOCKED, self.lock_reason),
+    def status(self) -> int:
+        """Its bits of `Status`."""
+        return (
+            _CAN_ARM * self.can_arm
+            + _ARMED * self.armed
+            + _AUTO_ARM * self._auto_arm
+            + _FLYING * self.flying
+            + _TUMBLED * self.tumbled
+            + _LOCKED * bool(self.lock_reason)
         )
-        return Status(sum(bit for bit, is_set in bits if is_set))

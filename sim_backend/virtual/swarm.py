@@ -3,20 +3,18 @@
 import itertools
 import math
 from collections import deque
+from collections.abc import Sequence
 
-from sim_backend.virtual.body import downwash
+from sim_backend.physics.drone import STEP
+from sim_backend.physics.room import Room
 from sim_backend.virtual.crtp import Vector
 from sim_backend.virtual.drone import VirtualCrazyflie
 from sim_backend.virtual.radio import Air, Dongle, GroundLink
 from sim_backend.virtual.setup import Fault, SwarmSetup
 from sim_backend.virtual.truth import Collision, DroneTruth, Phase, Sample, Truth
 
-STEP = 0.01  # s
 STEPS_PER_SAMPLE = 5
 TRACK_SAMPLES = 24_000  # the last 20 minutes
-# Two drones touch when their centres are this close, in m.
-CONTACT_WIDTH, CONTACT_HEIGHT = 0.12, 0.05
-DOWNWASH_REACH = 1.0  # m sideways, beyond which it is too weak to compute
 
 
 class VirtualSwarm:
@@ -29,7 +27,10 @@ class VirtualSwarm:
         # A server sets these two, so that truth carries the host's time.
         self.epoch = 0.0
         self.stalled = 0.0
-        self._drones = [VirtualCrazyflie(drone, setup) for drone in setup.starts]
+        self._room = Room(
+            setup.starts, setup.conditions, setup.seed, setup.position_noise, setup.self_positioning
+        )
+        self._drones = [VirtualCrazyflie(drone, setup, self._room) for drone in setup.starts]
         self._links = {drone.id: GroundLink(drone) for drone in self._drones}
         self._air = Air(self._drones)
         self._dongle = Dongle(
@@ -38,7 +39,6 @@ class VirtualSwarm:
         self._faults = deque(sorted(setup.faults, key=lambda planned: planned[0]))
         self._steps = 0
         self._collisions: dict[tuple[int, int], Collision] = {}
-        self._least_separation = math.inf
         self._track: deque[Sample] = deque(maxlen=TRACK_SAMPLES)
         self._apply_due_faults()
 
@@ -90,7 +90,7 @@ class VirtualSwarm:
             self.epoch + self.time,
             {drone: _drone_truth(link) for drone, link in self._links.items()},
             tuple(self._collisions.values()),
-            self._least_separation,
+            self._room.least_separation,
             self.stalled,
         )
 
@@ -108,37 +108,23 @@ class VirtualSwarm:
         self._steps += 1
         self._apply_due_faults()
         for drone in self._drones:
-            drone.step(STEP)
-            drone.body.downwash = 0.0
-        aloft = [drone for drone in self._drones if drone.body.airborne]
-        grounded = [drone for drone in self._drones if not drone.body.airborne]
-        for index, drone in enumerate(aloft):
-            for other in aloft[index + 1 :] + grounded:
-                self._interact(drone, other)
+            drone.steer()
+        for indices in self._room.step():
+            first, second = sorted(self._drones[index].id for index in indices)
+            collision = Collision(self.epoch + self.time, first, second)
+            self._collisions.setdefault((first, second), collision)
+        for drone in self._drones:
+            drone.log()
         if self._steps % STEPS_PER_SAMPLE == 0:
             positions = {drone.id: _vector(drone.body.position) for drone in self._drones}
             self._track.append(Sample(self.epoch + self.time, positions))
-
-    def _interact(self, first: VirtualCrazyflie, second: VirtualCrazyflie) -> None:
-        a, b = first.body.position, second.body.position
-        offset, gap = math.hypot(a[0] - b[0], a[1] - b[1]), abs(a[2] - b[2])
-        self._least_separation = min(self._least_separation, math.hypot(offset, gap))
-        if offset > DOWNWASH_REACH:
-            return
-        upper, lower = (first.body, second.body) if a[2] > b[2] else (second.body, first.body)
-        if upper.thrust:
-            lower.downwash += downwash(offset, gap)
-        if offset < CONTACT_WIDTH and gap < CONTACT_HEIGHT:
-            upper.crashed = lower.crashed = True
-            pair = min(first.id, second.id), max(first.id, second.id)
-            self._collisions.setdefault(pair, Collision(self.epoch + self.time, *pair))
 
 
 def _app_due(drone: VirtualCrazyflie) -> float:
     return drone.app_due
 
 
-def _vector(values: list[float]) -> Vector:
+def _vector(values: Sequence[float]) -> Vector:
     return values[0], values[1], values[2]
 
 
@@ -148,9 +134,13 @@ def _drone_truth(link: GroundLink) -> DroneTruth:
         position=_vector(body.position),
         velocity=_vector(body.velocity),
         phase=Phase.CRASHED if body.crashed else Phase.FLYING if body.airborne else Phase.LANDED,
-        motors_on=body.thrust,
+        motors_on=body.controller.thrust > 0.0,
         locked=drone.supervisor.lock_reason,
         take_offs=body.take_offs,
+        hardest_touchdown=body.hardest_touchdown,
+        heading=math.degrees(math.remainder(body.yaw, math.tau)),
+        mass=body.mass,
+        firmware="2026.08" if body.controller.resets_on_mode_change else "2026.04",
         battery=drone.battery.voltage,
         longest_setpoint_gap=drone.longest_setpoint_gap,
         longest_uplink_wait=link.longest_wait,

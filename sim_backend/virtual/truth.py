@@ -23,6 +23,13 @@ class DroneTruth:
     locked: str
     """Why it is locked until a reboot; empty when it is not."""
     take_offs: int
+    hardest_touchdown: float
+    """The fastest that it has met the floor, in m/s downward."""
+    heading: float
+    """Where it faces, in degrees from x."""
+    mass: float
+    """In kg."""
+    firmware: str
     battery: float
     """In V."""
     longest_setpoint_gap: float

@@ -4,53 +4,30 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sim_backend import vehicles
+from sim_backend.physics.simulated import lag_step
 from tests.sim_backend.missions import DT, mission, run
-
-
-def crazyflie_response(command, dt, seconds):
-    position, velocity, acceleration, history = [0.0] * 3, [0.0] * 3, [0.0] * 3, []
-    for _ in range(round(seconds / dt)):
-        vehicles.crazyflie_step(position, velocity, acceleration, command, dt)
-        history.append([*map(list, (position, velocity, acceleration))])
-    return np.array(history).transpose(1, 0, 2)
 
 
 @pytest.mark.parametrize("ticks", [1, 50])
 def test_the_lag_model_is_exact_whatever_the_tick(ticks):
     position, velocity, command = np.zeros(3), np.zeros(3), np.array([1, -2, 0.5])
     for _ in range(ticks):
-        vehicles.lag_step(position, velocity, command, 0.2, 0.5 / ticks)
+        lag_step(position, velocity, command, 0.2, 0.5 / ticks)
     assert_allclose(velocity, command * (1 - np.exp(-2.5)))
     assert_allclose(position, command * 0.5 - 0.2 * velocity)
 
 
-def test_a_crazyflie_reaches_63_percent_in_three_tenths_of_a_second():
-    _, velocity, _ = crazyflie_response([0.5, 0, 0], 0.01, 3)
-    assert np.argmax(velocity[:, 0] > 0.63 * 0.5) * 0.01 == pytest.approx(0.3, abs=0.03)
-    assert_allclose(velocity[-1], [0.5, 0, 0], atol=1e-3)
-
-
-def test_a_crazyflie_is_limited_by_its_tilt_whatever_the_tick():
-    fine, coarse = (crazyflie_response([50, -50, 50], dt, 2) for dt in (0.01, 0.1))
-    sideways = 9.81 * np.tan(np.radians(20))
-    assert_allclose(fine[2, -1], [sideways, -sideways, 5], rtol=1e-4)
-    assert_allclose(fine[:, -1], coarse[:, -1])
-
-
-@pytest.mark.parametrize("model", ["integrator", "lag", "crazyflie"])
+@pytest.mark.parametrize("model", ["integrator", "lag"])
 def test_the_world_flies_each_command_with_the_chosen_model(model):
     rows = run(mission("cube", vehicle__model=model, vehicle__time_constant=0.3)).rows[:, 0]
-    position, velocity, acceleration = rows["position"][0].copy(), np.zeros(3), np.zeros(3)
+    position, velocity = rows["position"][0].copy(), np.zeros(3)
     for row in rows:
         assert_allclose(row["position"], position, atol=1e-9)
         command = row["command"].astype(float)
         if model == "integrator":
             position += DT * command
-        elif model == "lag":
-            vehicles.lag_step(position, velocity, command, 0.3, DT)
         else:
-            vehicles.crazyflie_step(position, velocity, acceleration, command, DT)
+            lag_step(position, velocity, command, 0.3, DT)
     assert np.linalg.norm(position - rows["position"][0]) > 0.1
 
 

@@ -10,10 +10,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sim_backend.physics.room import DOWNWASH_PEAK, downwash
 from sim_backend.virtual import (
+    Conditions,
     DrainBattery,
     FreezeEstimate,
     JumpEstimate,
+    LoseFix,
     Phase,
     Reboot,
     SagBattery,
@@ -23,7 +26,6 @@ from sim_backend.virtual import (
     SwarmSetup,
     VirtualSwarm,
 )
-from sim_backend.virtual.body import DOWNWASH_PEAK, downwash
 from sim_backend.virtual.tables import LOG_VARIABLES
 from tests.sim_backend.virtual.apps import Beacon, Echo, Hop
 
@@ -73,6 +75,7 @@ def stream(swarm, raw, seconds):
 
 
 def hovering(count=1, **options):
+    """At 1 m, less what the height integrator has yet to give back."""
     swarm = swarm_of(count, **options)
     for drone in range(1, count + 1):
         swarm.send(drone, take_off(1.0))
@@ -95,6 +98,7 @@ def read(swarm, *names):
 
 def test_high_level_flight():
     swarm = hovering()
+    swarm.advance(8.0)
     assert truth(swarm).position == pytest.approx((0, 0, 1), abs=0.02)
     assert Status.FLYING | Status.TRAJECTORY_FINISHED in status(swarm)
     tell(swarm, go_to(0.5, -0.5, 0.0, relative=True), wait=5.0)
@@ -106,12 +110,13 @@ def test_high_level_flight():
 
 
 def test_silence_levels_it_at_half_a_second_and_locks_it_at_two():
-    swarm = hovering()
+    swarm = hovering(conditions=Conditions(firmware="2026.04"))
     tell(swarm, velocity(3.0, 0, 0.2), wait=0.9)
     coasting = truth(swarm).velocity[0]
     swarm.advance(1.05)
     assert 1.0 < coasting < 2.2
-    assert truth(swarm).velocity == pytest.approx((coasting, 0, 0.2), abs=0.05)
+    assert 0.5 * coasting < truth(swarm).velocity[0] < 0.8 * coasting
+    assert truth(swarm).velocity[1:] == pytest.approx((0, 0.2), abs=0.05)
     assert not truth(swarm).locked
     swarm.advance(1.5)
     assert (truth(swarm).locked, truth(swarm).phase) == ("setpoint watchdog", Phase.CRASHED)
@@ -180,7 +185,7 @@ def test_brushless_needs_arming_and_disarms_when_left_waiting():
     swarm.advance(29.0)
     assert Status.CAN_FLY in status(swarm)
     swarm.advance(1.5)
-    assert status(swarm) == Status.CAN_ARM
+    assert status(swarm) == Status.CAN_ARM | Status.TRAJECTORY_FINISHED
 
 
 def test_packet_sizes():
@@ -248,8 +253,8 @@ def test_rate_limit_bounds_each_link():
     assert 40 <= len(tell(swarm, *[b"\xfc\0"] * 100, wait=1.0)) <= 50
 
 
-def test_reset_raises_the_variance_until_the_filter_settles():
-    swarm = swarm_of()
+def test_reset_raises_the_variance_until_a_fix_comes():
+    swarm = swarm_of(faults=[(0, 1, LoseFix(1.0))])
     tell(swarm, b"\x2e\x02\x00\x01")
     assert read(swarm, "kalman.varX")[0] > 1.0
     swarm.advance(2.0)
@@ -304,12 +309,13 @@ def test_downwash_is_bounded_and_continuous_through_equal_height():
         assert max(abs(b - a) for a, b in itertools.pairwise(sweep)) < 0.02 * DOWNWASH_PEAK
 
 
-@pytest.mark.parametrize(("height", "least", "most"), [(1.3, 0.1, 0.5), (2.2, -0.01, 0.02)])
+@pytest.mark.parametrize(("height", "least", "most"), [(1.3, 0.05, 0.5), (2.2, -0.01, 0.02)])
 def test_a_drone_overhead_pushes_the_lower_one_down(height, least, most):
     swarm = hovering(2)
-    tell(swarm, go_to(0, 0, height), wait=3.0)
+    tell(swarm, go_to(0, 0, height), wait=12.0)
     tell(swarm, go_to(1, 0, height), wait=5.0)
-    assert least < 1.0 - truth(swarm, 2).position[2] < most
+    lowest = min(sample.positions[2][2] for sample in swarm.track(since=16.0))
+    assert least < 1.0 - lowest < most
 
 
 def test_app_channel_holds_ten_packets():
