@@ -1,24 +1,21 @@
 """Which drones to fly: a Crazyswarm 1 or 2 `crazyflies.yaml`, or a list of URIs."""
 
+import itertools
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
 from ground.errors import InputError
 from ground.files.text import MIB, read_text
+from ground.files.uri import ANY_DONGLE, MAX_CHANNEL, RadioUri
 from ground.files.yaml_tree import Value, parse_yaml
 
 MAX_ROSTER_BYTES = MIB // 4
 MAX_DRONES = 1000
 
-_MAX_CHANNEL = 125
 _EXAMPLE_URI = "radio://0/80/2M/E7E7E7E701"
-_RADIO_URI = re.compile(
-    r"radio://(?P<dongle>\w+)/(?P<channel>\d{1,3})"
-    r"(/(?P<rate>250K|1M|2M)(/(?P<address>[0-9A-F]{1,10}))?)?/?(?P<query>\?[\w=&.]*)?",
-    re.I | re.A,
-)
 _OTHER_URI = re.compile(r"usb://\d+|(udp|tcp)://[\w.-]+:\d{1,5}|serial://[\w/.-]+", re.A)
 _STARTS_WITH_URI = re.compile(r"""["']?\w+://""")
 
@@ -55,8 +52,35 @@ def read_roster(path: Path | str) -> Roster:
             fix=f"list and enable between 1 and {MAX_DRONES:,}",
         )
     _refuse_repeated_uris(listed, path)
-    drones = tuple(drone for _, drone in listed)
+    drones = _with_dongles([drone for _, drone in listed], notes)
     return Roster(drones, (*notes, *_shared_starts(drones)))
+
+
+def roster_of(uris: Sequence[str]) -> Roster:
+    """Drones named cf1, cf2 and so on."""
+    notes: list[str] = []
+    drones = [Drone(f"cf{number}", uri) for number, uri in enumerate(uris, start=1)]
+    return Roster(_with_dongles(drones, notes), tuple(notes))
+
+
+def _with_dongles(drones: Sequence[Drone], notes: list[str]) -> tuple[Drone, ...]:
+    """`radio://*/` leaves the choice to us: the dongle that is on its channel, or the next free."""
+    radios = [RadioUri.parse(drone.uri) for drone in drones]
+    named = [radio for radio in radios if radio and radio.dongle != ANY_DONGLE]
+    serving = {radio.channel: radio.dongle for radio in named}
+    taken = {radio.dongle for radio in named}
+    free = (index for index in map(str, itertools.count()) if index not in taken)
+    unserved = sorted({radio.channel for radio in radios if radio} - serving.keys())
+    serving |= zip(unserved, free, strict=False)
+    if len(serving) > 1 and unserved:
+        plan = ", ".join(f"{channel} on dongle {serving[channel]}" for channel in sorted(serving))
+        notes.append(f"Each channel gets its own dongle: {plan}.")
+    return tuple(
+        replace(drone, uri=str(radio._replace(dongle=serving[radio.channel])))
+        if radio and radio.dongle == ANY_DONGLE
+        else drone
+        for drone, radio in zip(drones, radios, strict=True)
+    )
 
 
 def _from_lines(text: str, path: Path | str) -> _Listed:
@@ -82,7 +106,7 @@ def _from_yaml(top: Value, notes: list[str]) -> _Listed:
         if robots := top.get("robots"):
             return _from_crazyswarm2(robots, top.get("robot_types"), notes)
         if crazyflies := top.get("crazyflies"):
-            return _from_crazyswarm1(crazyflies, notes)
+            return _from_crazyswarm1(crazyflies)
         uris = top.get("uris")
     if uris is None:
         raise top.mistake(
@@ -124,17 +148,13 @@ def _from_crazyswarm2(robots: Value, types: Value | None, notes: list[str]) -> _
     return listed
 
 
-def _from_crazyswarm1(crazyflies: Value, notes: list[str]) -> _Listed:
+def _from_crazyswarm1(crazyflies: Value) -> _Listed:
     entries = [entry for entry in crazyflies.items() if _is_enabled(entry)]
     channels = [_channel(entry.require("channel", "80")) for entry in entries]
-    dongles = sorted(set(channels))  # Crazyswarm 1 gives each channel a dongle of its own
-    if len(dongles) > 1:
-        plan = ", ".join(f"{channel} on dongle {index}" for index, channel in enumerate(dongles))
-        notes.append(f"Each channel gets its own dongle: {plan}.")
     listed = []
     for entry, channel in zip(entries, channels, strict=True):
         number = _crazyswarm1_id(entry.require("id", "1"))
-        uri = f"radio://{dongles.index(channel)}/{channel}/2M/E7E7E7E7{number:02X}"
+        uri = f"radio://{ANY_DONGLE}/{channel}/2M/E7E7E7E7{number:02X}"
         position = _position(_optional(entry, "initialPosition"))
         listed.append((entry.line, Drone(f"cf{number}", uri, position)))
     return listed
@@ -155,8 +175,8 @@ def _crazyswarm1_id(value: Value) -> int:
 
 
 def _channel(value: Value) -> int:
-    if value.number() not in range(_MAX_CHANNEL + 1):
-        raise value.mistake("there is no such channel", f"use 0 to {_MAX_CHANNEL}")
+    if value.number() not in range(MAX_CHANNEL + 1):
+        raise value.mistake("there is no such channel", f"use 0 to {MAX_CHANNEL}")
     return int(value.number())
 
 
@@ -212,17 +232,15 @@ def _battery(robot: Value, types: Value | None) -> tuple[float | None, float | N
 
 
 def _uri(text: str, path: Path | str, line: int) -> str:
-    if (radio := _RADIO_URI.fullmatch(text)) and int(radio["channel"]) <= _MAX_CHANNEL:
-        # cflib takes a data rate it does not recognise, such as `1m`, to mean 2M.
-        parts = filter(None, radio.group("dongle", "channel", "rate", "address"))
-        return f"radio://{'/'.join(parts).upper()}{radio['query'] or ''}"
+    if radio := RadioUri.parse(text):
+        return str(radio)
     if _OTHER_URI.fullmatch(text):
         return text
     raise InputError(
         f"{text[:60]!r} is not a Crazyflie's URI",
         file=path,
         key=f"line {line}",
-        fix=f"write one like {_EXAMPLE_URI} (dongle, channel 0 to {_MAX_CHANNEL}, "
+        fix=f"write one like {_EXAMPLE_URI} (dongle, channel 0 to {MAX_CHANNEL}, "
         "250K, 1M or 2M, and ten hexadecimal digits), usb://0 or udp://127.0.0.1:19850",
     )
 
@@ -230,10 +248,8 @@ def _uri(text: str, path: Path | str, line: int) -> str:
 def _refuse_repeated_uris(listed: _Listed, path: Path | str) -> None:
     seen: dict[object, str] = {}
     for line, drone in listed:
-        identity: object = drone.uri
-        if radio := _RADIO_URI.fullmatch(drone.uri):  # the same drone answers through any dongle
-            address = int(radio["address"] or "E7E7E7E7E7", 16)
-            identity = (int(radio["channel"]), radio["rate"] or "2M", address)
+        radio = RadioUri.parse(drone.uri)
+        identity = radio.identity if radio else drone.uri
         if identity in seen:
             raise InputError(
                 f"{drone.name} at {drone.uri} is the same drone as {seen[identity]}",

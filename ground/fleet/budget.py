@@ -1,22 +1,21 @@
 """Which dongle serves which drone, and whether their packets fit."""
 
+import itertools
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ground.errors import InputError
+from ground.files.uri import ANY_DONGLE, FASTEST_BIT_RATE, RadioUri
 from sim_backend.virtual import DONGLE_BUDGET
 
 HEALTH_PERIOD_MS = 200
 KEEP_ALIVE_PERIOD = 0.25  # s; the emergency-stop watchdog allows 1 s
 USABLE_SHARE = 0.8  # of a dongle; the rest is for retries and commands
 SLOWEST_RATE, FASTEST_RATE = 10, 100  # Hz
+EXCHANGE_BITS = 2 * 8 * (32 + 9)  # a full packet each way, with preamble, address and checksum
 
-_RADIO = re.compile(
-    r"radio://(?P<dongle>\w+)/(?P<channel>\d{1,3})"
-    r"(/(?P<rate>250K|1M|2M)(/(?P<address>[0-9A-Fa-f]{1,10}))?)?/?(\?(?P<query>.*))?"
-)
 _OTHER = re.compile(r"(?P<dongle>udp://[^:/]+):\d{1,5}/?|usb://\d+")
 _RATE_LIMIT = re.compile(r"[?&]rate_limit=([^&]*)")
 
@@ -64,10 +63,19 @@ class DongleLoad:
     """Packets per second that the dongle and any rate limit allow."""
     fitting_rate: int | None
     """The highest control rate that leaves a fifth spare, in Hz, or None if even 10 does not."""
+    limited: bool = False
+    """Whether a rate limit, and not the dongle, sets the capacity."""
+    usable_share: float = USABLE_SHARE
 
     @property
     def fits(self) -> bool:
-        return self.needed <= USABLE_SHARE * self.capacity
+        return self.needed <= self.usable_share * self.capacity
+
+    def as_measured(self, capacity: float, traffic: Traffic) -> "DongleLoad":
+        """A rate limit is meant to leave little spare, so under one it is enough to keep up."""
+        share = 1.0 if self.limited else USABLE_SHARE
+        rate = _fitting_rate(len(self.drones), traffic, share * capacity)
+        return replace(self, capacity=capacity, fitting_rate=rate, usable_share=share)
 
     def require_fit(self) -> None:
         if self.fits:
@@ -77,7 +85,7 @@ class DongleLoad:
         )
         raise InputError(
             f"{len(self.drones)} drones need {self.needed:.0f} packets/s, "
-            f"and {USABLE_SHARE * self.capacity:.0f} can be relied on",
+            f"and {self.usable_share * self.capacity:.0f} can be relied on",
             key=self.dongle,
             fix=f"{slower}add a dongle on another channel, or raise any rate_limit",
         )
@@ -99,21 +107,45 @@ def radio_load(
 ) -> list[DongleLoad]:
     """The load on each dongle. The UDP links to one host count as one dongle.
 
-    Raises InputError for a malformed or repeated URI and for two channels on one dongle.
+    Raises InputError for a malformed or repeated URI, for two channels on one dongle, and for
+    dongles that would interfere.
     """
-    loads = []
-    for dongle, drones in _group_by_dongle(uris).items():
+    loads, groups = [], _group_by_dongle(uris)
+    tunings = {dongle: RadioUri.parse(uris[drones[0]]) for dongle, drones in groups.items()}
+    _refuse_interference([radio for radio in tunings.values() if radio])
+    for dongle, drones in groups.items():
         limits = (_rate_limit(drone, uris[drone]) or rate_limit or math.inf for drone in drones)
-        capacity = min(packet_budget, len(drones) * min(limits))
-        fitting = (
-            rate
-            for rate in range(FASTEST_RATE, SLOWEST_RATE - 1, -1)
-            if len(drones) * replace(traffic, control_rate=rate).exchanges
-            <= USABLE_SHARE * capacity
-        )
-        needed = len(drones) * traffic.exchanges
-        loads.append(DongleLoad(dongle, tuple(drones), needed, capacity, next(fitting, None)))
+        allowed, possible = len(drones) * min(limits), _slowed(packet_budget, tunings[dongle])
+        capacity, needed = min(allowed, possible), len(drones) * traffic.exchanges
+        rate = _fitting_rate(len(drones), traffic, USABLE_SHARE * capacity)
+        loads.append(DongleLoad(dongle, tuple(drones), needed, capacity, rate, allowed < possible))
     return loads
+
+
+def _slowed(budget: float, radio: RadioUri | None) -> float:
+    """The budget holds at 2M. At a lower data rate each exchange is longer on the air."""
+    if radio is None or radio.bit_rate == FASTEST_BIT_RATE:
+        return budget
+    return 1 / (1 / budget + EXCHANGE_BITS / radio.bit_rate - EXCHANGE_BITS / FASTEST_BIT_RATE)
+
+
+def _fitting_rate(drones: int, traffic: Traffic, usable: float) -> int | None:
+    for rate in range(FASTEST_RATE, SLOWEST_RATE - 1, -1):
+        if drones * replace(traffic, control_rate=rate).exchanges <= usable:
+            return rate
+    return None
+
+
+def _refuse_interference(dongles: list[RadioUri]) -> None:
+    """Channels are 1 MHz apart, and a signal is 2 MHz wide at 2M."""
+    for first, second in itertools.combinations(dongles, 2):
+        gap = 2 if FASTEST_BIT_RATE in (first.bit_rate, second.bit_rate) else 1
+        if abs(first.channel - second.channel) < gap:
+            raise InputError(
+                f"dongle {first.dongle} on channel {first.channel} and dongle {second.dongle} "
+                f"on channel {second.channel} would interfere",
+                fix=f"set the drones of one to a channel at least {gap} from the other's",
+            )
 
 
 def _rate_limit(drone: int, uri: str) -> int | None:
@@ -132,10 +164,9 @@ def _group_by_dongle(uris: Mapping[int, str]) -> dict[str, list[int]]:
     for drone, uri in uris.items():
         key = f"drone {drone}"
         identity: object
-        if (radio := _RADIO.fullmatch(uri)) and int(radio["channel"]) <= 125:
-            dongle = f"radio://{radio['dongle'].upper()}"
-            tuning = f"channel {int(radio['channel'])} at {radio['rate'] or '2M'}"
-            identity = tuning, int(radio["address"] or "E7E7E7E7E7", 16)
+        if (radio := RadioUri.parse(uri)) and radio.dongle != ANY_DONGLE:
+            dongle, identity = f"radio://{radio.dongle}", radio.identity
+            tuning = f"channel {radio.channel} at {radio.rate or '2M'}"
         elif other := _OTHER.fullmatch(uri):
             dongle, tuning, identity = other["dongle"] or uri, "", uri.rstrip("/")
         else:

@@ -4,10 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import starmap
 from operator import methodcaller
 from typing import Self
 
-from ground.fleet.budget import Traffic, radio_load
+from ground.fleet.budget import DongleLoad, Traffic, radio_load
+from ground.fleet.connecting import Connecting
 from ground.fleet.errors import LinkError, NotReadyError
 from ground.fleet.link import Link
 from ground.fleet.session import (
@@ -17,12 +19,15 @@ from ground.fleet.session import (
     attitude_setpoint,
     velocity_setpoint,
 )
-from ground.fleet.shutdown import wind_down
+from ground.fleet.shutdown import restart, wind_down
 from ground.fleet.state import DroneState, LinkState
 from sim_backend.virtual import Status, Vector
 from sim_backend.virtual.crtp import MAX_PAYLOAD
 
 POLL_PERIOD = 0.01  # s
+PROGRESS_PERIOD = 2.0  # s
+MEASURING_TIME, SETTLING_TIME = 0.4, 0.2  # s
+MEASUREMENTS = 5  # at most; a stall of the computer must not be taken for a slow dongle
 STEADY_VARIANCE = 0.001  # m²; the most that it may move within a second
 SMALL_VARIANCE = 0.01  # m²
 FLIGHT_PARAMETERS = {"stabilizer.controller": 1, "stabilizer.estimator": 2}
@@ -54,9 +59,17 @@ class Fleet(ABC):
     """
 
     def __init__(
-        self, uris: Mapping[int, str], traffic: Traffic, rate_limit: float | None, budget: float
+        self,
+        uris: Mapping[int, str],
+        traffic: Traffic,
+        rate_limit: float | None,
+        budget: float,
+        progress: Callable[[str], None] | None = None,
     ) -> None:
         self.drones = tuple(uris)
+        self.flight_parameters: dict[str, float] = dict(FLIGHT_PARAMETERS)  # set by `configure`
+        self.notes: list[str] = []  # what `close` has left for the user to do
+        self._traffic, self._progress = traffic, progress
         self.load = radio_load(uris, traffic, rate_limit=rate_limit, packet_budget=budget)
         self._sessions: dict[int, Session] = {}
         self._links: dict[int, Link] = {}
@@ -75,46 +88,93 @@ class Fleet(ABC):
         """Lets time pass. Zero or less returns at once."""
 
     @abstractmethod
+    def _prepare_links(self) -> None: ...
+
+    @abstractmethod
     def _open(self, drone: int, session: Session) -> Link: ...
+
+    @abstractmethod
+    def _power_switch(self, drone: int) -> Callable[[bool], bool] | None:
+        """What turns its flight controller on or off without a link, and says if it was heard."""
 
     def connect(
         self,
         drones: Iterable[int] | None = None,
         *,
-        timeout: float = 120.0,
+        timeout: float = math.inf,
         patience: float = 3.0,
         meanwhile: Callable[[], None] | None = None,
     ) -> None:
-        """Opens the links in parallel and returns once telemetry has come from every drone.
+        """Opens the links and returns once telemetry has come from every drone.
 
-        A drone that says nothing for `patience` s fails it, and the links just opened are closed.
-        Call it again with one drone to reopen a lost link; the others fly on meanwhile.
+        A drone that gets no further for `patience` s fails it, and the links just opened are
+        closed. From then on, a link that closes is reopened by itself.
         `meanwhile` is called every 10 ms of the wait, and may raise to end it.
         """
         chosen = self._chosen(drones)
+        self._prepare_links()
         self._close_links(chosen)
-        started = self.now()
+        started = told_at = self.now()
+
+        def open_link(drone: int) -> Link:
+            self._sessions[drone].on_new_link()
+            self._links[drone] = self._open(drone, self._sessions[drone])
+            return self._links[drone]
+
+        dongles = [[drone for drone in load.drones if drone in chosen] for load in self.load]
+        attempt = Connecting(dongles, open_link, lambda drone: self._heard_since(drone, started))
         try:
-            for drone in chosen:
-                self._sessions[drone].on_new_link(started)
-                self._links[drone] = self._open(drone, self._sessions[drone])
-            while waiting := [drone for drone in chosen if not self._heard_since(drone, started)]:
-                late = self.now() - started > timeout
-                failed = {
-                    drone: self._silence(drone)
-                    for drone in waiting
-                    if late
-                    or self._links[drone].error
-                    or self.now() - self._sessions[drone].answered_at > patience
-                }
-                if failed:
-                    raise LinkError("Connecting", failed)
+            while waiting := attempt.waiting:
+                now = self.now()
+                attempt.advance(now)
+                if now - started > timeout:
+                    late = f"was not connected within {timeout:g} s"
+                    raise LinkError("Connecting", dict.fromkeys(waiting, late))
+                if failed := attempt.failed(now, patience):
+                    raise LinkError("Connecting", {drone: self._silence(drone) for drone in failed})
+                if self._progress and now - told_at > PROGRESS_PERIOD:
+                    told_at = now
+                    self._progress(attempt.describe())
                 if meanwhile:
                     meanwhile()
                 self.sleep(POLL_PERIOD)
         except BaseException:
             self._close_links(chosen)
             raise
+
+    def measure_radio(self, meanwhile: Callable[[], None] | None = None) -> list[DongleLoad]:
+        """`load` again, with the exchanges that each dongle really makes when it is kept busy.
+
+        Call it on the floor, with every drone connected. It takes under a second if all fit."""
+
+        def answers_in(seconds: float) -> list[float]:
+            began, before = self.now(), list(map(self._answers, self.load))
+            while self.now() < began + seconds:
+                self._wait("Measuring the radio", self.drones, lambda _: "", 0.0)
+                if meanwhile:
+                    meanwhile()
+                self.sleep(POLL_PERIOD)
+            after, taken = map(self._answers, self.load), self.now() - began
+            return [(now - then) / taken for now, then in zip(after, before, strict=True)]
+
+        rates = [0.0] * len(self.load)
+        try:
+            for session in self._sessions.values():
+                session.probe(True)
+            answers_in(SETTLING_TIME)
+            for _ in range(MEASUREMENTS):
+                rates = list(map(max, rates, answers_in(MEASURING_TIME)))
+                pairs = zip(self.load, rates, strict=True)
+                measured = [load.as_measured(rate, self._traffic) for load, rate in pairs]
+                if all(load.fits for load in measured):
+                    break
+        finally:
+            for session in self._sessions.values():
+                session.probe(False)
+        for load in measured:
+            for drone in load.drones if load.fits else ():
+                self._sessions[drone].pace(load.capacity / len(load.drones))
+        return measured
 
     def state(self, drone: int) -> DroneState:
         """The latest report, with battery, variance and status for preflight checks.
@@ -127,7 +187,7 @@ class Fleet(ABC):
         return session.state(self.now(), link_open=link is not None and not link.error)
 
     def parameters(self, drone: int) -> dict[str, float]:
-        """The firmware's parameters, as last confirmed by the drone."""
+        """Those that a flight sets and any written since, as last confirmed by the drone."""
         return dict(self._sessions[drone].parameters)
 
     def counts(self, drone: int) -> Counter[str]:
@@ -145,15 +205,15 @@ class Fleet(ABC):
             self._sessions[drone].post(methodcaller("write_parameter", name, value))
 
         def problem(drone: int) -> str:
-            confirmed = self._sessions[drone].parameters.get(name, math.nan)
-            return "" if math.isclose(confirmed, value, rel_tol=1e-6) else f"did not accept {value}"
+            accepted = self._sessions[drone].has_parameter(name, value)
+            return "" if accepted else f"did not accept {value}"
 
         self._wait(stage, chosen, problem, timeout)
 
     def configure(self, drones: Iterable[int] | None = None, *, timeout: float = 3.0) -> None:
         """Selects the Kalman estimator, and PID: Mellinger ignores velocity setpoints."""
         chosen = self._chosen(drones)
-        for name, value in FLIGHT_PARAMETERS.items():
+        for name, value in self.flight_parameters.items():
             self.set_parameter(name, value, chosen, timeout=timeout)
 
     def reset_estimator(
@@ -206,8 +266,8 @@ class Fleet(ABC):
     def make_ready(self, drone: int) -> None:
         """`configure` and `arm` without the waits, for one drone while others fly. See `unfit`."""
         session = self._sessions[drone]
-        for name, value in FLIGHT_PARAMETERS.items():
-            if session.parameters.get(name) != value:
+        for name, value in self.flight_parameters.items():
+            if not session.has_parameter(name, value):
                 session.post(methodcaller("write_parameter", name, value))
         session.post(_request_arming)
 
@@ -220,7 +280,7 @@ class Fleet(ABC):
             return problem
         if state.flying or session.mode is not Mode.GROUNDED:
             return "has not finished its flight"
-        if any(session.parameters.get(name) != value for name, value in FLIGHT_PARAMETERS.items()):
+        if not all(starmap(session.has_parameter, self.flight_parameters.items())):
             return "has not confirmed its parameters"
         with session.lock:
             unsettled = _variance_problem(list(session.variances), SMALL_VARIANCE)
@@ -341,9 +401,11 @@ class Fleet(ABC):
         """
         try:
             connected = [drone for drone in self._links if self._sessions[drone].has_reported]
-            wind_down(self, {drone: self._sessions[drone] for drone in connected})
+            resting = wind_down(self, {drone: self._sessions[drone] for drone in connected})
         finally:
             self._close_links(self.drones)
+        switches = {drone: self._power_switch(drone) for drone in resting}
+        self.notes += restart(self, self._sessions, switches)
 
     def __enter__(self) -> Self:
         return self
@@ -364,6 +426,9 @@ class Fleet(ABC):
         for link in links:
             link.join()
 
+    def _answers(self, load: DongleLoad) -> int:
+        return sum(self._sessions[drone].answers for drone in load.drones)
+
     def _heard_since(self, drone: int, since: float) -> bool:
         session = self._sessions[drone]
         return session.has_reported and session.reported_at > since and bool(session.variances)
@@ -372,10 +437,13 @@ class Fleet(ABC):
         link = self._links.get(drone)
         if link is None:
             why = "is not connected"
-        elif link.error:
-            why = link.error
+        elif link.error or link.outage:
+            why = link.error or link.outage
         elif link.handshake_done:
             why = "sends no telemetry"
+        elif link.steps:
+            where = f" in its {link.download}" if link.download else ""
+            why = f"answered, and then stopped{where}; check its battery, and move it nearer"
         else:
             why = "does not answer; check its power, channel and address"
         return f"({self._sessions[drone].uri}) {why}"

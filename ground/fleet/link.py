@@ -1,6 +1,5 @@
-"""The little that differs between a radio and a simulated link to one drone."""
+"""What a session and a fleet may ask of the link to one drone."""
 
-import struct
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -24,14 +23,25 @@ class Link(ABC):
     """Has cflib's `commander`, `high_level_commander`, `supervisor`, `extpos` and `appchannel`."""
     error = ""
     """Why the link has ended, if it has."""
+    outage = ""
+    """Why it is being reopened, if that is more than silence."""
     handshake_done = False
+    steps = 0
+    """Answers that have brought the handshake further."""
+    download = ""
+    """How far it has read a table that was not in the cache."""
 
     @abstractmethod
-    def write_parameter(self, name: str, value: float) -> None: ...
+    def write_parameter(self, name: str, value: float) -> None:
+        """An unknown or read-only name goes unconfirmed."""
 
     @abstractmethod
     def start_logs(self, blocks: tuple[LogBlock, ...]) -> None:
         """Replaces whatever the drone is logging."""
+
+    @abstractmethod
+    def ping(self) -> None:
+        """Sends a packet of a usual size, which the flight controller echoes."""
 
     @abstractmethod
     def close(self) -> None:
@@ -40,12 +50,3 @@ class Link(ABC):
     @abstractmethod
     def join(self) -> None:
         """Waits, for a few seconds at most, until it has closed."""
-
-    def send_raw(self, header: int, payload: bytes) -> None:
-        from cflib.crtp.crtpstack import CRTPPacket
-
-        self.crazyflie.send_packet(CRTPPacket(header, payload))
-
-    def ping(self) -> None:
-        # cflib unpacks every echo with this layout, and skips those that do not start with zero.
-        self.send_raw(0xF0, struct.pack("<Bd", 1, 0.0))

@@ -31,8 +31,17 @@ LANDING_SPEED = 0.22  # m/s on average; the planner's curve peaks at 2.2 times t
 GRAVITY = 9.81  # m/s², as the firmware's log has it
 TOUCHDOWN_HEIGHT = 0.05  # m
 LOG_RETRY_PERIOD = 1.5  # s
+PING_AFTER, PING_PERIOD = 0.2, 0.1  # s without a log sample, and between pings from then on
+LOGS_GONE_AFTER = 0.3  # s from the last sample to an echo, which would have queued behind any other
+# A radio chip that acknowledges for this long, and this often, with nothing from the flight
+# controller behind it, belongs to a drone that is restarting.
+RESTARTING_AFTER, RESTARTING_ACKS = 0.6, 8  # s, and packets
+# Keep-alives also take the place of empty polls, so that a fade finds the watchdog freshly fed.
+SPARE_KEEP_ALIVE_PERIOD, SPARE_KEEP_ALIVE_TURNS = 0.04, 4  # s, and turns of the dongle, at least
+ECHOES_IN_FLIGHT = 8  # enough to fill every exchange
 APP_OUTBOX, APP_INBOX = 32, 1024  # packets
 VARIANCE_WINDOW = 5  # health reports
+_ADDRESS_BITS, _ECHO, _EMPTY = 0xF3, 0xF0, 0xF3  # of a header
 
 
 class Mode(Enum):
@@ -68,9 +77,9 @@ class Session:
         self.app_inbox: deque[bytes] = deque(maxlen=APP_INBOX)
         self.feeding_watchdog = False
         self.touchdown_at = -math.inf
-        self.acknowledged_at = -math.inf  # by the drone's radio chip
-        self.answered_at = -math.inf  # by its flight controller
         self.reported_at = -math.inf
+        self.answers = 0  # packets from its flight controller
+        self.probing = False
         self.has_work = threading.Event()
         self.lock = threading.RLock()
         self._blocks = (
@@ -84,6 +93,10 @@ class Session:
         self._setpoint: Command = _HOLD_STILL
         self._thrust_unlocked = False
         self._steered_at = self._setpoint_at = self._keep_alive_at = self._logs_at = -math.inf
+        self._acknowledged_at = self._in_range_since = -math.inf  # by its radio chip
+        self._answered_at = self._sampled_at = self._echoed_at = -math.inf  # by its controller
+        self._pinged_at = -math.inf
+        self._empty_acks = self._echoes_due = 0
         self._send_period = 1.0 / send_rate
         self._send_at = -math.inf
         # Commands go out in order. After them each stream has one place in the line, so that a
@@ -122,15 +135,48 @@ class Session:
                 yaw=yaw,
             )
 
-    def on_new_link(self, now: float) -> None:
-        with self.lock:
-            self.answered_at, self._logs_at = now, -math.inf
-            self.variances.clear()
+    def has_parameter(self, name: str, value: float) -> bool:
+        """As nearly as the drone's 32 bits allow."""
+        return math.isclose(self.parameters.get(name, math.nan), value, rel_tol=1e-6)
 
-    def on_packet(self, header: int, now: float) -> None:
-        self.acknowledged_at = now
-        if header & 0xF3 != 0xF3:  # which is an empty acknowledgement
-            self.answered_at = now
+    def count(self, name: str) -> None:
+        with self.lock:
+            self.counts[name] += 1
+
+    def on_new_link(self) -> None:
+        with self.lock:
+            self._logs_at = self._acknowledged_at = -math.inf
+            self.variances.clear()
+            self.parameters.clear()
+
+    def on_packet(self, header: int, now: float) -> bool:
+        """Returns False for an empty acknowledgement."""
+        with self.lock:
+            if now - self._acknowledged_at > STALE_AFTER:
+                self._in_range_since = now
+            self._acknowledged_at = now
+            if header & _ADDRESS_BITS == _EMPTY:
+                self._empty_acks += 1
+                if self.mode is not Mode.STOPPED and self._is_restarting(now):
+                    self._clock.restart()
+                    self._on_restart()
+                return False
+            self._answered_at, self._empty_acks = now, 0
+            self.answers += 1
+            if header & _ADDRESS_BITS == _ECHO:
+                self._echoed_at, self._echoes_due = now, max(self._echoes_due - 1, 0)
+                self.has_work.set()
+            return True
+
+    def probe(self, probing: bool) -> None:
+        """While probing, every exchange that is free carries a ping."""
+        with self.lock:
+            self.probing, self._echoes_due, self._send_at = probing, 0, -math.inf
+        self.has_work.set()
+
+    def pace(self, send_rate: float) -> None:
+        """Sends no more than this many packets a second from now on."""
+        self._send_period = max(self._send_period, 1.0 / send_rate)
 
     def on_app_packet(self, data: bytes | bytearray) -> None:
         with self.lock:
@@ -246,24 +292,22 @@ class Session:
         with self.lock:
             if now < self._send_at:
                 return None
-            command = self._choose(now)
-            if command:
+            command = self._choose(now) or self._fill_idle_turn(now)
+            if command and not self.probing:
                 self._send_at = max(self._send_at, now - self._send_period) + self._send_period
             return command
 
     def _choose(self, now: float) -> Command | None:
-        if now - self._keep_alive_at >= KEEP_ALIVE_PERIOD:
-            # The stop gets no reply, so it is repeated until the drone reports the lock.
-            if self.mode is Mode.STOPPED and not self._is(Status.LOCKED):
-                self._keep_alive_at = now
-                return lambda link: link.crazyflie.supervisor.send_emergency_stop()
-            if self.feeding_watchdog:
-                self._keep_alive_at = now
-                return lambda link: link.crazyflie.supervisor.send_emergency_stop_watchdog()
+        if now - self._keep_alive_at >= KEEP_ALIVE_PERIOD and (command := self._keep_alive(now)):
+            return command
         if self._logs_need_starting(now):
             self._logs_at = now
             self.counts["log_starts"] += 1
             return lambda link: link.start_logs(self._blocks)
+        quiet = now - max(self._sampled_at, self._logs_at) > PING_AFTER
+        if quiet and now - self._pinged_at > PING_PERIOD:
+            self._pinged_at = now
+            self._streams.setdefault("pings", lambda link: link.ping())
         if self.mode is Mode.STREAMING:
             self._cover_for_caller(now)
         if self._commands:
@@ -278,10 +322,44 @@ class Session:
         with self.lock:
             return self._app_outbox.popleft()
 
+    def _keep_alive(self, now: float) -> Command | None:
+        # The stop gets no reply, so it is repeated until the drone reports the lock.
+        if self.mode is Mode.STOPPED and not self._is(Status.LOCKED):
+            self._keep_alive_at = now
+            return lambda link: link.crazyflie.supervisor.send_emergency_stop()
+        if self.feeding_watchdog:
+            self._keep_alive_at = now
+            return lambda link: link.crazyflie.supervisor.send_emergency_stop_watchdog()
+        return None
+
+    def _fill_idle_turn(self, now: float) -> Command | None:
+        spare_period = max(SPARE_KEEP_ALIVE_PERIOD, SPARE_KEEP_ALIVE_TURNS * self._send_period)
+        if now - self._keep_alive_at >= spare_period and (command := self._keep_alive(now)):
+            return command
+        if self.probing and self._echoes_due < ECHOES_IN_FLIGHT:
+            self._echoes_due += 1
+            return lambda link: link.ping()
+        return None
+
     def _logs_need_starting(self, now: float) -> bool:
         """A drone that is back in range, or has rebooted, has forgotten its log blocks."""
-        forgotten = now - self.reported_at > LOST_AFTER and now - self.acknowledged_at < STALE_AFTER
+        forgotten = self._echoed_at - max(self._sampled_at, self._logs_at) > LOGS_GONE_AFTER
         return self._logs_at == -math.inf or (forgotten and now - self._logs_at > LOG_RETRY_PERIOD)
+
+    def _is_restarting(self, now: float) -> bool:
+        """Only if it fell mute in range, with its logs running: a fade deletes them too."""
+        fell_mute = self._in_range_since <= self.reported_at and self._clock.is_running
+        long_enough = now - self._answered_at > RESTARTING_AFTER
+        return fell_mute and long_enough and self._empty_acks >= RESTARTING_ACKS
+
+    def _on_restart(self) -> None:
+        """What was meant for the drone in the air must not start it on the floor."""
+        self.mode, self._thrust_unlocked = Mode.GROUNDED, False
+        self.parameters.clear()
+        self.variances.clear()
+        self._commands.clear()
+        self._streams.pop("setpoints", None)
+        self._values["supervisor.info"] = 0
 
     def _cover_for_caller(self, now: float) -> None:
         neglected = now - self._steered_at
@@ -312,26 +390,26 @@ class Session:
     def _on_state(self, stamp: int, values: Mapping[str, float], now: float) -> None:
         with self.lock:
             was_flying, reboots = self._is(Status.FLYING), self._clock.reboots
+            self.reported_at = self._sampled_at = now
+            self._drone_time = self._clock.unwrap(stamp, now)
+            if self._clock.reboots > reboots:
+                self._on_restart()
             self._values.update(values)
-            self.reported_at, self._drone_time = now, self._clock.unwrap(stamp, now)
-            rebooted = self._clock.reboots > reboots
-            if rebooted:
-                self.parameters.clear()
-                self._thrust_unlocked = False
             came_down = was_flying and not self._is(Status.FLYING)
             never_rose = (
                 self.mode is Mode.LANDING
                 and now > self.touchdown_at
                 and not self._is(Status.FLYING)
             )
-            if rebooted or ((came_down or never_rose) and self.mode is not Mode.STOPPED):
+            if (came_down or never_rose) and self.mode is not Mode.STOPPED:
                 self.mode = Mode.GROUNDED
                 self._streams.pop("setpoints", None)
             if self.mode is Mode.GROUNDED and not self._is(Status.FLYING):
                 self._floor = values["stateEstimateZ.z"] / 1000
 
-    def _on_health(self, _stamp: int, values: Mapping[str, float], _now: float) -> None:
+    def _on_health(self, _stamp: int, values: Mapping[str, float], now: float) -> None:
         with self.lock:
+            self._sampled_at = now
             self._values.update(values)
             x, y, z = (values[name] for name in HEALTH_VARIABLES[:3])
             self.variances.append((x, y, z))

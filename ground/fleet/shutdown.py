@@ -1,17 +1,16 @@
-"""Leaves drones landed and ready for the next flight before their links close."""
+"""Leaves drones landed, and ready for the next flight."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol
 
 from ground.fleet.session import Mode, Session
 from ground.fleet.state import DroneState, LinkState
-from sim_backend.virtual.crtp import POWER_OFF, POWER_ON
 
 LANDING_GRACE = 4.0  # s after touchdown, of which the firmware's flying flag takes 2
 STOP_TIMEOUT = 1.0  # s
 POWER_OFF_TIME = 1.0  # s, as in cflib's PowerSwitch
-BOOT_TIMEOUT = 8.0  # s
-RADIO_CHIP = 0xFF  # the header of packets for it
+DELIVERY_TIME = 0.2  # s
+BOOT_TIME = 3.0  # s for a real drone; a guess
 
 
 class _Fleet(Protocol):
@@ -21,7 +20,8 @@ class _Fleet(Protocol):
     def land(self, drones: Iterable[int]) -> None: ...
 
 
-def wind_down(fleet: _Fleet, sessions: Mapping[int, Session]) -> None:
+def wind_down(fleet: _Fleet, sessions: Mapping[int, Session]) -> list[int]:
+    """Lands them. Returns those that their watchdog would lock unless they are restarted."""
     fleet.land(drone for drone, session in sessions.items() if session.mode is not Mode.GROUNDED)
 
     def busy(drone: int) -> bool:
@@ -38,26 +38,38 @@ def wind_down(fleet: _Fleet, sessions: Mapping[int, Session]) -> None:
         resting = session.mode is Mode.GROUNDED and not state.flying
         return session.feeding_watchdog and whole and resting
 
-    if restarting := {drone: sessions[drone] for drone in sessions if should_restart(drone)}:
-        _restart(fleet, restarting)
+    return [drone for drone in sessions if should_restart(drone)]
 
 
-def _restart(fleet: _Fleet, sessions: Mapping[int, Session]) -> None:
-    for session in sessions.values():
+def restart(
+    fleet: _Fleet,
+    sessions: Mapping[int, Session],
+    switches: Mapping[int, Callable[[bool], bool] | None],
+) -> list[str]:
+    """Their links must be closed: packets to a booting drone can keep it rebooting
+    (crazyflie-firmware issue 1029). Returns a note for each that the user must restart."""
+    usable = {drone: switch for drone, switch in switches.items() if switch}
+    off = {drone: switch for drone, switch in usable.items() if switch(False)}
+    try:
+        fleet.sleep(POWER_OFF_TIME if off else 0.0)
+    finally:
+        # All of them, since a drone may have obeyed though its acknowledgement was lost.
+        restarted = [drone for drone, switch in usable.items() if switch(True) and drone in off]
+    if restarted:  # the next connection must not find them booting either
+        on_radio = any(sessions[drone].uri.startswith("radio://") for drone in restarted)
+        fleet.sleep(BOOT_TIME if on_radio else DELIVERY_TIME)
+
+    notes = []
+    for drone in switches:
+        session = sessions[drone]
         session.feeding_watchdog = False
-        session.post(lambda link: link.send_raw(RADIO_CHIP, POWER_OFF))
-    fleet.sleep(POWER_OFF_TIME)
-    powered_at = fleet.now()
-    for session in sessions.values():
-        session.counts["power_cycles"] += 1
-        session.post(lambda link: link.send_raw(RADIO_CHIP, POWER_ON))
-
-    # cflib greets a drone only once, so the next connection must not find it still booting.
-    def booting(drone: int) -> bool:
-        sessions[drone].stream("pings", lambda link: link.ping())
-        return sessions[drone].answered_at < powered_at
-
-    _wait_while(fleet, sessions, booting, BOOT_TIMEOUT)
+        session.count("power_cycles" if drone in restarted else "restarts_missed")
+        if drone not in restarted:
+            why = (
+                "did not answer its restart" if drone in usable else "cannot be restarted by cable"
+            )
+            notes.append(f"The drone at {session.uri} {why}. Switch it off and on before it flies.")
+    return notes
 
 
 def _wait_while(

@@ -86,6 +86,15 @@ class DroneClock:
         self._milliseconds = 0
         self._host_time: float | None = None
 
+    @property
+    def is_running(self) -> bool:
+        return self._host_time is not None
+
+    def restart(self) -> None:
+        """The drone is known to have restarted, before any stamp could show it."""
+        self.reboots += 1
+        self._host_time = None
+
     def unwrap(self, stamp: int, host_time: float) -> float:
         step = (stamp - self._milliseconds) % LOG_CLOCK_WRAP
         if self._host_time is None:

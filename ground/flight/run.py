@@ -1,6 +1,6 @@
 """Flies a scenario: from the checks on its plan to the files that tell of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from ground.clearance.onboard import OnboardRadio
 from ground.clearance.plan import flight_traffic, onboard_radio
 from ground.errors import InputError
 from ground.files import Drone, Roster, read_roster
+from ground.files.roster import roster_of
 from ground.fleet import Fleet, RadioFleet
 from ground.flight.debrief import as_onboard, debrief, flight_counters, scored_rows, write_outputs
 from ground.flight.interrupts import landing_on_signals, short_collections
@@ -48,6 +49,7 @@ def fly(
     overwrite: bool = False,
     controls: Controls | None = None,
     poses: PoseSource | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> FlightResult:
     """Does what `garkf fly` does, and returns once the drones are down.
 
@@ -79,7 +81,7 @@ def fly(
         crew = dict(zip(agents, listed.drones, strict=False))
         traffic = radio.traffic if radio else flight_traffic(loaded.spec.dt, motion_capture=tracked)
         addresses = {agent: drone.uri for agent, drone in crew.items()}
-        fleet = RadioFleet(addresses, traffic, rate_limit=rate_limit)
+        fleet = RadioFleet(addresses, traffic, rate_limit=rate_limit, progress=progress)
         result = fly_fleet(loaded, fleet, crew, controls, witness, poses, folder, overwrite, radio)
         spare = roster_omissions(loaded.spec, loaded.formation, listed)
         return replace(result, notes=(*listed.notes, *spare, *result.notes))
@@ -131,7 +133,7 @@ def fly_fleet(
         notes = write_outputs(journal.recorder, result) if journal.recorder else []
     if failure:
         raise failure
-    return replace(result, notes=(*result.notes, *notes))
+    return replace(result, notes=(*result.notes, *notes, *fleet.notes))
 
 
 def _listed(roster: RosterSource) -> Roster:
@@ -139,7 +141,7 @@ def _listed(roster: RosterSource) -> Roster:
         return roster
     if isinstance(roster, Path | str):
         return read_roster(roster)
-    return Roster(tuple(Drone(f"cf{number}", uri) for number, uri in enumerate(roster, start=1)))
+    return roster_of(roster)
 
 
 def _ran_against(crew: Mapping[int, Drone], witness: Witness | None) -> str:

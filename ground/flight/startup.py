@@ -1,5 +1,6 @@
 """From closed links to drones fit to arm, with the checks that need the drones themselves."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ground.clearance import Finding
 from ground.clearance.airspace import Airspace, Floats
 from ground.files import Drone
-from ground.fleet import Fleet, FleetError
+from ground.fleet import DongleLoad, Fleet, FleetError
 from ground.flight.gathering import Gathering
 from ground.flight.pilot import takeoff_voltage
 from ground.scenario.schema import Spec
@@ -41,6 +42,7 @@ def start_up(
     fleet.connect(meanwhile=meanwhile)
     labels = {drone: f"drone {drone} ({crew[drone].name})" for drone in fleet.drones}
     require([_battery(fleet, drone, labels[drone], spec, crew[drone]) for drone in fleet.drones])
+    require([_radio(load) for load in fleet.measure_radio(meanwhile)])
     fleet.configure()
     fleet.reset_estimator(meanwhile=meanwhile)
     standing = np.array([fleet.state(drone).position for drone in fleet.drones])
@@ -56,6 +58,19 @@ def _battery(fleet: Fleet, drone: int, label: str, spec: Spec, listed: Drone) ->
         f"Before take-off, {label} has {state.battery:.2f} V and needs {least:g} V. Charge it."
     )
     return Finding("battery", state.battery >= least and not state.battery_low, message)
+
+
+def _radio(load: DongleLoad) -> Finding:
+    rate = None if load.limited else load.fitting_rate
+    slower = (
+        f"Set dt = {math.ceil(1000 / rate) / 1000:g} ({rate} Hz fits), or add" if rate else "Add"
+    )
+    message = (
+        f"{load.dongle} was measured at {load.capacity:.0f} packets/s, and its "
+        f"{len(load.drones)} drones need {load.needed / load.usable_share:.0f}. "
+        f"{slower} a dongle on another channel."
+    )
+    return Finding("radio", load.fits, message, {"packets": load.needed, "capacity": load.capacity})
 
 
 def _on_floor(label: str, height: float) -> Finding:

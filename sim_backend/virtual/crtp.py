@@ -12,6 +12,7 @@ APP_CHANNEL = 2
 # Link-port payloads that the radio chip answers itself, by switching the flight controller.
 POWER_OFF = b"\xfe\x02"
 POWER_ON = b"\xfe\x03"
+EMPTY_ACK = b"\xf3"  # what the radio chip answers when the flight controller has nothing to say
 
 
 class Port(IntEnum):
@@ -64,6 +65,10 @@ class Stage(Enum):
 
 def packet(port: Port, channel: int, payload: bytes) -> bytes:
     return bytes([port << 4 | channel]) + payload
+
+
+def power_packet(on: bool) -> bytes:
+    return packet(Port.LINK, 3, POWER_ON if on else POWER_OFF)
 
 
 def address(raw: bytes) -> tuple[int, int]:

@@ -4,13 +4,14 @@ import contextlib
 import json
 import math
 import os
+import pickle
+import queue
 import subprocess
 import sys
 import threading
 import time
-from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import IO, Any, Self, cast
 
 from sim_backend.virtual.server import CRAZYSIM_PORT, VirtualServer
 from sim_backend.virtual.setup import Fault, SwarmSetup
@@ -20,8 +21,25 @@ ANSWER_TIMEOUT = 30.0  # s; starting may have to import an app's libraries
 TRUTH_FILE_VERSION = 1
 
 
+def start_apart(*arguments: str, stderr: int | None = None) -> "subprocess.Popen[bytes]":
+    """Starts this Python with pipes to and from it, out of reach of the terminal's Ctrl-C and of
+    its closing."""
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+    return subprocess.Popen(
+        [sys.executable, *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+        start_new_session=sys.platform != "win32",
+        creationflags=flags,
+    )
+
+
 class VirtualProcess:
-    """The same methods as `VirtualServer`, on Linux and macOS. Ctrl-C does not reach the process.
+    """The same methods as `VirtualServer`. Ctrl-C does not reach the process.
 
     If its owner dies it carries on until every drone is down, or for `linger` s at most, and then
     ends. However it ends, it leaves the last truth as JSON in `truth_file`, if one is given.
@@ -37,16 +55,12 @@ class VirtualProcess:
     ) -> None:
         self._lock = threading.Lock()
         self._requests = 0
-        self._pipe, far_end = Pipe()
-        with far_end:
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", f"import {__name__} as p; p.serve({far_end.fileno()})"],
-                pass_fds=[far_end.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-                start_new_session=True,
-            )
+        self._process = start_apart("-c", f"import {__name__} as p; p.serve()")
+        self._requests_out = cast(IO[bytes], self._process.stdin)
+        # Not every system can wait on a pipe with a deadline, so a thread does the waiting.
+        self._answers: queue.SimpleQueue[tuple[int, Any] | None] = queue.SimpleQueue()
+        self._reader = threading.Thread(target=self._read, name="virtual-process", daemon=True)
+        self._reader.start()
         self.pid = self._process.pid
         try:
             self.uris: dict[int, str] = self._call("start", setup, base_port, linger, truth_file)
@@ -66,14 +80,14 @@ class VirtualProcess:
 
     def close(self) -> None:
         """Ends the process at once, wherever the drones are. Read the truth first."""
-        with contextlib.suppress(OSError):
-            self._pipe.send((0, "close", ()))
-        self._pipe.close()
+        with contextlib.suppress(OSError, ValueError), self._requests_out:
+            _send(self._requests_out, (0, "close", ()))
         try:
             self._process.wait(timeout=5.0)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait(timeout=5.0)
+        self._reader.join(5.0)
 
     def __enter__(self) -> Self:
         return self
@@ -81,41 +95,59 @@ class VirtualProcess:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _read(self) -> None:
+        with contextlib.suppress(Exception), cast(IO[bytes], self._process.stdout) as answers:
+            while True:
+                self._answers.put(pickle.load(answers))
+        self._answers.put(None)
+
     def _call(self, method: str, *arguments: object) -> Any:
         with self._lock:
             self._requests += 1
             answered, answer = 0, None
             try:
-                self._pipe.send((self._requests, method, arguments))
+                _send(self._requests_out, (self._requests, method, arguments))
                 # A call that Ctrl-C interrupted has left its answer behind.
                 while answered != self._requests:
-                    if not self._pipe.poll(ANSWER_TIMEOUT):
-                        raise TimeoutError
-                    answered, answer = self._pipe.recv()
-            except (EOFError, OSError) as error:
+                    if (latest := self._answers.get(timeout=ANSWER_TIMEOUT)) is None:
+                        raise EOFError
+                    answered, answer = latest
+            except (EOFError, OSError, ValueError, queue.Empty) as error:
                 raise RuntimeError("the virtual swarm's process does not answer") from error
         if isinstance(answer, Exception):
             raise answer
         return answer
 
 
-def serve(descriptor: int) -> None:
+def _send(pipe: IO[bytes], message: object) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()
+
+
+def serve() -> None:
     """The far side of `VirtualProcess`."""
-    pipe = Connection(descriptor)
-    request, method, arguments = pipe.recv()
+    # Whatever an app prints must not get among the answers.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    with contextlib.suppress(BrokenPipeError), answers:
+        _serve(sys.stdin.buffer, answers)
+
+
+def _serve(requests: IO[bytes], answers: IO[bytes]) -> None:
+    request, method, arguments = pickle.load(requests)
     if method == "close":
         return
     setup, base_port, linger, truth_file = arguments
     try:
         server = VirtualServer(setup, base_port)
     except Exception as error:
-        pipe.send((request, error))
+        _send(answers, (request, error))
         return
     with server:
         try:
-            pipe.send((request, server.uris))
-            _obey(pipe, server)
-        except (EOFError, OSError):
+            _send(answers, (request, server.uris))
+            _obey(requests, answers, server)
+        except (EOFError, OSError, pickle.UnpicklingError):
             deadline = time.monotonic() + linger
             while time.monotonic() < deadline and _is_moving(server.truth()):
                 time.sleep(0.05)
@@ -123,16 +155,16 @@ def serve(descriptor: int) -> None:
         _write(server.truth(), truth_file)
 
 
-def _obey(pipe: Connection, server: VirtualServer) -> None:
+def _obey(requests: IO[bytes], answers: IO[bytes], server: VirtualServer) -> None:
     while True:
-        request, method, arguments = pipe.recv()
+        request, method, arguments = pickle.load(requests)
         if method == "close":
             return
         try:
             answer = getattr(server, method)(*arguments)
         except Exception as error:
             answer = error
-        pipe.send((request, answer))
+        _send(answers, (request, answer))
 
 
 def _is_moving(truth: Truth) -> bool:

@@ -9,6 +9,7 @@ import time
 from dataclasses import dataclass
 from typing import Self
 
+from sim_backend.virtual.crtp import EMPTY_ACK
 from sim_backend.virtual.setup import Fault, SwarmSetup
 from sim_backend.virtual.swarm import VirtualSwarm
 from sim_backend.virtual.truth import Sample, Truth
@@ -17,8 +18,7 @@ CRAZYSIM_PORT = 19850
 PERIOD = 0.004  # s between passes
 LONGEST_CATCH_UP = 0.1  # s; after a longer stall the swarm's clock slips instead
 # A real radio acknowledges every poll. cflib's threads need those packets to end promptly.
-EMPTY_ACK = b"\xf3"
-EMPTY_ACK_PERIOD = 0.1  # s
+EMPTY_ACK_PERIOD = 0.05  # s
 SCAN = b"\xff"
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from sim_backend.virtual.crtp import LOG_CLOCK_WRAP
 
-# Name to struct code. The real firmware has several hundred of each.
+# What the virtual drone gives a meaning. Name to struct code.
 LOG_VARIABLES = {
     **{f"stateEstimate.{name}": "f" for name in ("x", "y", "z", "vx", "vy", "vz")},
     **{f"stateEstimateZ.{name}": "h" for name in ("x", "y", "z", "vx", "vy", "vz")},
@@ -43,42 +43,56 @@ MAX_VARIABLES = 128
 MAX_BLOCK_BYTES = 26
 DELETE, START, STOP, RESET, CREATE, APPEND = 2, 3, 4, 5, 6, 7
 
-_LOG_NAMES = list(LOG_VARIABLES)
+# The sizes of crazyflie-firmware 2026.08's tables, which decide how long a connection takes.
+LOG_TABLE_SIZE, PARAMETER_TABLE_SIZE = 578, 335
+
+
+def _fillers(count: int) -> list[str]:
+    """Entries that mean nothing. As variables they read zero."""
+    return [f"spare{index // 10}.entry{index % 10}" for index in range(count)]
+
+
+_LOG_TABLE = LOG_VARIABLES | dict.fromkeys(_fillers(LOG_TABLE_SIZE - len(LOG_VARIABLES)), "f")
+_PARAMETER_TABLE = PARAMETERS | dict.fromkeys(
+    _fillers(PARAMETER_TABLE_SIZE - len(PARAMETERS)), ("f", 0.0)
+)
+_LOG_NAMES = list(_LOG_TABLE)
 _LOG_CODES = {number: code for code, number in LOG_TYPES.items()}
-_PARAMETER_NAMES = list(PARAMETERS)
+_PARAMETER_NAMES = list(_PARAMETER_TABLE)
 
 
 class Contents:
     """A table of contents, as a client downloads it."""
 
     def __init__(self, types: Mapping[str, int]) -> None:
-        self._entries = [
+        self.entries = [
             bytes([kind]) + name.replace(".", "\0").encode() + b"\0" for name, kind in types.items()
         ]
+        self.checksum = zlib.crc32(b"".join(self.entries))  # clients cache a table by this
 
     def answer(self, request: bytes) -> bytes:
         if request[0] == 3:
-            # Clients cache a table by this checksum alone.
-            checksum = zlib.crc32(b"".join(self._entries))
-            return struct.pack("<BHI", 3, len(self._entries), checksum)
+            return struct.pack("<BHI", 3, len(self.entries), self.checksum)
         (index,) = struct.unpack_from("<H", request, 1)
-        return request[:3] + self._entries[index] if index < len(self._entries) else request[:1]
+        return request[:3] + self.entries[index] if index < len(self.entries) else request[:1]
 
 
-LOG_CONTENTS = Contents({name: LOG_TYPES[code] for name, code in LOG_VARIABLES.items()})
-PARAMETER_CONTENTS = Contents({name: PARAMETER_TYPES[kind[0]] for name, kind in PARAMETERS.items()})
+LOG_CONTENTS = Contents({name: LOG_TYPES[code] for name, code in _LOG_TABLE.items()})
+PARAMETER_CONTENTS = Contents(
+    {name: PARAMETER_TYPES[kind[0]] for name, kind in _PARAMETER_TABLE.items()}
+)
 
 
 class Parameters:
     def __init__(self, overrides: Mapping[str, float]) -> None:
-        self.values = {name: overrides.get(name, value) for name, (_, value) in PARAMETERS.items()}
+        self.values = {name: value for name, (_, value) in _PARAMETER_TABLE.items()} | {**overrides}
 
     def answer(self, request: bytes, *, write: bool) -> bytes:
         (index,) = struct.unpack_from("<H", request)
         if index >= len(_PARAMETER_NAMES):
             return request[:2] + bytes([errno.ENOENT])
         name = _PARAMETER_NAMES[index]
-        code = PARAMETERS[name][0]
+        code = _PARAMETER_TABLE[name][0]
         if write:
             (self.values[name],) = struct.unpack_from("<" + code, request, 2)
             return request
@@ -111,7 +125,10 @@ class LogBlocks:
             if block.period and clock >= block.due:
                 block.due += block.period
                 stamp = (int(clock) % LOG_CLOCK_WRAP).to_bytes(3, "little")
-                values = (_as_c_type(code, read(name)) for name, code in block.variables)
+                values = (
+                    _as_c_type(code, read(name) if name in LOG_VARIABLES else 0.0)
+                    for name, code in block.variables
+                )
                 yield bytes([number]) + stamp + b"".join(values)
 
     def _apply(self, command: int, number: int, arguments: bytes, clock: float) -> int:

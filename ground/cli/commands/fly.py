@@ -56,6 +56,7 @@ def command(
                 out=out,
                 overwrite=overwrite,
                 controls=controls,
+                progress=terminal.say,
             )
     except FleetError as error:
         terminal.fail(str(error), 1, as_json=as_json)

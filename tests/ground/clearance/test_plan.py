@@ -84,7 +84,7 @@ def test_the_rate_that_the_radio_check_names_fits():
 
 
 def test_poses_count_against_the_dongle_and_a_second_one_helps():
-    two = [f"radio://{n % 2}/{80 + n % 2}/2M/E7E7E7E70{n}" for n in range(10)]
+    two = [f"radio://{n % 2}/{80 + n % 2 * 10}/2M/E7E7E7E70{n}" for n in range(10)]
     assert "radio" in failed(source="ten", motion_capture=True)
     assert not failed(source="ten", motion_capture=True, uris=two)
 

@@ -113,3 +113,24 @@ def test_an_unclear_roster_is_refused_with_the_place(roster, text, message):
 def test_real_labs_files(shared, name, count, first_uri, notes):
     fleet = read_roster(shared / "samples" / f"{name}.yaml")
     assert (len(fleet.drones), fleet.drones[0].uri, len(fleet.notes)) == (count, first_uri, notes)
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        (["*/80", "*/80"], ["0/80", "0/80"]),
+        (["*/90", "*/80", "*/90"], ["1/90", "0/80", "1/90"]),
+        (["*/70", "0/80", "*/80"], ["1/70", "0/80", "0/80"]),
+    ],
+)
+def test_any_dongle_means_one_for_each_channel(tmp_path, written, read):
+    def uris(starts):
+        return [f"radio://{start}/2M/E7E7E7E70{n}" for n, start in enumerate(starts)]
+
+    path = tmp_path / "roster.yaml"
+    robots = (f"  cf{n}: {{uri: '{uri}'}}\n" for n, uri in enumerate(uris(written)))
+    for text in ("robots:\n" + "".join(robots), "\n".join(uris(written))):
+        path.write_text(text)
+        roster = read_roster(path)
+        assert [drone.uri for drone in roster.drones] == uris(read)
+        assert len(roster.notes) == (len(set(read)) > 1)

@@ -49,6 +49,31 @@ def test_conflicting_and_malformed_uris_are_refused(second, message):
         RadioFleet(roster(1) | {2: second})
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "clash"),
+    [
+        ("80/2M", "80/2M", True),
+        ("80/2M", "81/1M", True),
+        ("80/2M", "82/2M", False),
+        ("80/1M", "81/1M", False),
+        ("80/250K", "80/1M", True),
+    ],
+)
+def test_dongles_that_would_interfere_are_named_with_their_channels(first, second, clash):
+    uris = {1: f"radio://0/{first}/E7E7E7E701", 2: f"radio://1/{second}/E7E7E7E702"}
+    if clash:
+        with pytest.raises(InputError, match=f"0 on channel 80 and .* channel {second[:2]} would"):
+            radio_load(uris, Traffic())
+    else:
+        assert len(radio_load(uris, Traffic())) == 2
+
+
+@pytest.mark.parametrize(("rate", "capacity"), [("2M", 450), ("1M", 392), ("250K", 221)])
+def test_the_budget_follows_the_data_rate(rate, capacity):
+    (load,) = radio_load({i: uri.replace("2M", rate) for i, uri in roster(10).items()}, Traffic())
+    assert (round(load.capacity), load.fits) == (capacity, rate != "250K")
+
+
 @pytest.mark.parametrize("rate", [0, 9, 101, float("nan")])
 def test_a_control_rate_that_cannot_be_flown_is_refused(rate):
     with pytest.raises(InputError, match="10 to 100 Hz"):

@@ -6,19 +6,13 @@ import pytest
 
 from ground.fleet import LinkError, LinkState, NotReadyError
 from sim_backend.virtual import Phase, SetClock, Silence, Stage, StickVariance
+from tests.ground.fleet.waiting import wait_until
 from tests.sim_backend.virtual.apps import Echo
 
 
 @pytest.fixture(params=["simulated", pytest.param("radio", marks=pytest.mark.realtime)])
 def backend(request):
     return request.param
-
-
-def wait_until(fleet, condition, timeout=5.0):
-    deadline = fleet.now() + timeout
-    while not condition():
-        assert fleet.now() < deadline
-        fleet.sleep(0.02)
 
 
 def test_two_flights_in_a_row_and_ready_for_a_third(make):

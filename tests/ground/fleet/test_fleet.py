@@ -7,6 +7,7 @@ import pytest
 from ground.fleet import LinkError, LinkState, NotReadyError, SimulatedFleet
 from ground.fleet.state import DroneClock
 from sim_backend.virtual import Phase, Reboot, Silence, StickVariance
+from tests.ground.fleet.waiting import wait_until
 from tests.sim_backend.virtual.apps import Hop
 
 
@@ -161,6 +162,70 @@ def test_a_reboot_is_noticed_and_ends_the_flight(make):
     assert (state.link, state.reboots, state.crashed) == (LinkState.ALIVE, 1, True)
     assert state.drone_time == pytest.approx(3.0, abs=0.1)
     assert not fleet.set_velocity(1, (0, 0, 1))
+
+
+def test_a_restart_shows_before_the_link_is_lost_and_is_counted_once(make):
+    fleet, world = make(1)
+    launch(fleet)
+    circle(fleet, 0.5)
+    world.inject(1, Reboot())
+    wait_until(fleet, lambda: fleet.state(1).reboots)
+    assert fleet.state(1).link is LinkState.STALE
+    fleet.land()
+    for _ in range(100):
+        fleet.sleep(0.05)
+        assert not world.truth().drones[1].motors_on
+    assert (fleet.state(1).link, fleet.state(1).reboots) == (LinkState.ALIVE, 1)
+
+
+@pytest.mark.parametrize("seconds", [0.3, 0.7, 0.99, 1.05, 1.6, 4.0])
+def test_no_fade_is_taken_for_a_restart(make, seconds):
+    fleet, world = make(1)
+    launch(fleet, watchdog=False)
+    for _ in range(3):
+        world.inject(1, Silence(seconds))
+        fleet.sleep(seconds + 0.15)
+    fleet.sleep(2.0)
+    assert world.truth().drones[1].counts["silences"] == 3
+    assert (fleet.state(1).link, fleet.state(1).reboots) == (LinkState.ALIVE, 0)
+
+
+@pytest.mark.parametrize(("count", "seconds"), [(2, 0.9), (10, 0.8)])
+def test_a_fade_under_the_watchdogs_second_locks_nobody_whenever_it_begins(make, count, seconds):
+    fleet, world = make(count)
+    launch(fleet)
+    for step in range(8):
+        circle(fleet, 0.4)
+        fleet.sleep(step * 0.013)
+        world.inject(1, Silence(seconds))
+        for _ in range(round(seconds * 20)):
+            for drone in fleet.drones:
+                fleet.set_velocity(drone, (0, 0, 0))
+            fleet.sleep(0.05)
+            assert fleet.state(1).link is not LinkState.LOST
+    drone = world.truth().drones[1]
+    assert (drone.counts["silences"], drone.locked, drone.phase) == (8, "", Phase.FLYING)
+
+
+@pytest.mark.parametrize(
+    ("count", "budget", "fits"), [(1, 450, True), (10, 450, True), (10, 300, False)]
+)
+def test_the_dongle_is_measured_and_held_against_the_plan(make, count, budget, fits):
+    fleet, _ = make(count, packet_budget=budget)
+    fleet.connect()
+    (load,) = fleet.measure_radio()
+    assert (load.capacity, load.fits) == (pytest.approx(budget, rel=0.03), fits)
+
+
+def test_a_restart_that_a_drone_cannot_hear_is_told(make):
+    fleet, world = make()
+    fleet.connect()
+    fleet.arm()
+    world.inject(2, Silence())
+    fleet.close()
+    assert [drone.counts["reboots"] for drone in world.truth().drones.values()] == [1, 0]
+    assert [note[:12] for note in fleet.notes] == ["The drone at"]
+    assert ":19851 did not answer its restart" in fleet.notes[0]
 
 
 def test_a_reboot_just_before_the_wrap_is_not_taken_for_it():

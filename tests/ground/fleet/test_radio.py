@@ -7,6 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from ground.fleet import LinkError, LinkState, NoDongleError, RadioFleet
+from sim_backend.virtual import SwarmSetup, VirtualServer
+from tests.ground.fleet.waiting import wait_until
 
 URIS = {1: "radio://0/80/2M/E7E7E7E701"}
 
@@ -43,29 +45,46 @@ def test_a_dongle_without_permission_says_so(usb):
         RadioFleet(URIS).connect()
 
 
-def test_the_rate_limit_reaches_cflib_and_a_failed_open_is_not_a_connection(usb, tmp_path):
+def test_the_rate_limit_reaches_cflib_and_a_failed_open_is_not_a_connection(usb):
     usb.dongles.append(SimpleNamespace(serial_number="0123456789"))
     with pytest.raises(LinkError, match=r"drone 1 .* has no link"):
         RadioFleet(URIS, rate_limit=100).connect()
     assert usb.opened == [URIS[1] + "?rate_limit=100"]
-    assert (tmp_path / "garkf/cflib").is_dir()
 
 
 @pytest.mark.realtime
-def test_a_peer_that_dies_during_sends_does_not_deadlock_cflib(make):
-    fleet, world = make(4)
+def test_a_peer_that_dies_during_sends_is_lost_and_found_again_when_it_returns(make):
+    fleet, world = make(1)
     fleet.connect()
-    assert "ping_thread" not in {thread.name for thread in threading.enumerate()}
     world.close()
-    deadline = fleet.now() + 5.0
-    while any(thread.name.startswith("link-") for thread in threading.enumerate()):
-        assert fleet.now() < deadline
-        for drone in fleet.drones:
-            fleet.send_pose(drone, (0, 0, 0))
-        fleet.sleep(0.002)
-    assert {fleet.state(drone).link for drone in fleet.drones} == {LinkState.LOST}
-    with pytest.raises(LinkError, match="has no link"):
+
+    def is_lost():
+        fleet.send_pose(1, (0, 0, 0))
+        return fleet.state(1).link is LinkState.LOST
+
+    wait_until(fleet, is_lost)
+    with pytest.raises(LinkError, match="drone 1"):
         fleet.configure()
+    with VirtualServer(SwarmSetup({1: (0, 0, 0)}), int(world.uris[1].rpartition(":")[2])):
+        wait_until(fleet, lambda: fleet.state(1).link is LinkState.ALIVE)
+        fleet.configure()
+        fleet.close()
+    assert fleet.counts(1)["links_reopened"] > 0
+
+
+@pytest.mark.realtime
+def test_a_drone_on_a_cable_is_not_said_to_be_restarted(make, monkeypatch):
+    """cflib's USB driver is replaced by its UDP one, to a virtual drone."""
+    import cflib.crtp
+
+    _, world = make(1)
+    open_udp = cflib.crtp.get_link_driver
+    monkeypatch.setattr(cflib.crtp, "get_link_driver", lambda _, *to: open_udp(world.uris[1], *to))
+    with RadioFleet({1: "usb://0"}) as fleet:
+        fleet.connect()
+        fleet.arm()
+    assert (fleet.counts(1)["power_cycles"], world.truth().drones[1].counts["reboots"]) == (0, 0)
+    assert "usb://0 cannot be restarted by cable. Switch it off and on" in fleet.notes[0]
 
 
 @pytest.mark.realtime
