@@ -19,6 +19,8 @@ MAX_CELLS = 4_000_000
 # In order of preference: split at its commas, `1,5;2,5` yields as many numbers as at its semicolon.
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _SNIFFED_LINES = 40
+_LINES_IN_A_CELL = 10
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as Asian keyboards type
 _COMMENT_MARKS = ("#", "%")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d+|\.)?|[.,]\d+)(e[-+−]?\d+)?|[-+]?(nan|inf(inity)?)", re.I)
 
@@ -71,7 +73,7 @@ def read_cells(path: Path | str) -> Cells:
     text = read_text(path)
     if text.count("\n") > MAX_ROWS or sum(map(text.count, ",;\t|")) > 2 * MAX_CELLS:
         raise _too_large(path)
-    lines = text.split("\n")
+    lines = _rejoin_quoted(text.translate(_FULL_WIDTH).split("\n"))
     try:
         separator = _find_separator(lines)
         comments, above, rows = _sort_rows(lines, separator, path)
@@ -93,6 +95,18 @@ def _too_large(path: Path | str) -> InputError:
         file=path,
         fix="save fewer rows",
     )
+
+
+def _rejoin_quoted(lines: list[str]) -> list[str]:
+    """A quoted remark may run over several lines. One that would swallow numbers is a stray mark.
+    The lines that are used up stay, blank, so that the others keep their numbers."""
+    odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    for first, last in zip(odd[::2], odd[1::2], strict=False):
+        if last - first < _LINES_IN_A_CELL:
+            inside = [*lines[first + 1 : last], lines[last].partition('"')[0]]
+            if not any(re.search(r"(^|[,;\t|])\s*[-+.]?\d|\d\s+[-+.]?\d", line) for line in inside):
+                lines[first : last + 1] = [" ".join(lines[first : last + 1]), *[""] * len(inside)]
+    return lines
 
 
 def _split(line: str, separator: str) -> list[str]:

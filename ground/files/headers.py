@@ -29,13 +29,14 @@ _OTHER_UNITS = re.compile(r"-|°|deg(rees?)?|rad(ians?)?|m/s|[(\[].*[)\]]|")
 # Names are matched in lower case, with all but their letters and digits taken out.
 _PLACE = (
     "(p|pos|pose|position|coord|coordinate|loc|location|translation|axis|"
-    "init|initial|start|home|nominal|target|ref|des|desired|world|field|stateestimate){0,4}"
+    "init|initial|start|home|nom|nominal|target|goal|ref|des|desired|offset|"
+    "world|global|mocap|field|stateestimate){0,4}"
 )
 _WHO = "(agent|drone|robot|node|uav|vehicle|cf|crazyflie)"
 _MEANINGS = {
-    "x": rf"{_PLACE}(x0?|east|easting){_PLACE}",
-    "y": rf"{_PLACE}(y0?|north|northing){_PLACE}",
-    "z": rf"{_PLACE}(z0?|up|height|alt|altitude){_PLACE}",
+    "x": rf"{_PLACE}(x[0id]?|east|easting){_PLACE}",
+    "y": rf"{_PLACE}(y[0id]?|north|northing){_PLACE}",
+    "z": rf"{_PLACE}(z[0id]?|up|height|alt|altitude){_PLACE}",
     "t": r"t|times?|timestamp|stamp|elapsed(time)?|timeelapsed|secs?|seconds|zeit",
     "id": rf"{_WHO}|{_WHO}?(id|index|idx|no|nr|num|number)",
     "name": rf"{_WHO}?(name|label)s?",

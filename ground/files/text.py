@@ -23,6 +23,7 @@ _MARKS = (
 )
 _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx or .ods, and .xls
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_FENCE = re.compile(r"^```\w*$", re.M)  # around a block that was copied from Markdown
 # Spaces that come along with text pasted from a page or a PDF, and cannot be seen in an editor.
 _ODD_SPACES = {"\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""}
 
@@ -62,7 +63,7 @@ def read_text(path: Path | str, limit: int = MAX_FILE_BYTES) -> str:
         text = text.replace(odd, plain)
     if _CONTROL_CHARACTER.search(text):
         raise InputError("this is not a text file", file=path, fix="save it as plain UTF-8 text")
-    return text
+    return _FENCE.sub("", text)
 
 
 def _decode(data: bytes, path: Path | str) -> str:

@@ -47,6 +47,10 @@ WITH_HEADER = {
     "numpy header": "# made today\n# y x\n-2 1.5\n3.25 0\n# a remark\n0.001 -1\n",
     "pandas index": ",x,y\n0,1.5,-2\n1,0,3.25\n2,-1,0.001\n",
     "starts in column B": ",x,y\n,1.5,-2\n,0,3.25\n,-1,0.001\n",
+    "remark of two lines": 'x,notes,y\n1.5,"left,\nfront",-2\n0,,3.25\n-1,,0.001\n',
+    "ditto marks": 'x,y,notes\n1.5,-2,left\n0,3.25,"\n-1,0.001,"\n',
+    "from Markdown": "```csv\nx,y\n1.5,-2\n0,3.25\n-1,0.001\n```\n",
+    "full width": "x（m）,y（m）\n１．５,－２\n0,3.25\n-1,0.001\n",
     "remarks": 'x,y,notes\n1.5,-2\n0,3.25,"left, front"\n-1,0.001,\n',
 }
 MATRIX_ONLY = {
