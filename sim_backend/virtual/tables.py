@@ -15,7 +15,8 @@ LOG_VARIABLES = {
     **{f"stateEstimateZ.{name}": "h" for name in ("ax", "ay", "az")},
     **{f"kalman.var{name}": "f" for name in ("X", "Y", "Z", "PX", "PY", "PZ")},
     **{f"stabilizer.{name}": "f" for name in ("roll", "pitch", "yaw", "thrust")},
-    "stateEstimate.yaw": "f",
+    **{f"stateEstimate.{name}": "f" for name in ("roll", "pitch", "yaw", "ax", "ay", "az")},
+    **{f"kalman.state{name}": "f" for name in ("X", "Y", "Z")},
     "baro.asl": "f",
     "pm.vbat": "f",
     "pm.vbatMV": "H",
@@ -34,9 +35,12 @@ PARAMETERS: dict[str, tuple[str, float]] = {
     "pid_attitude.pitch_kd": ("f", 0.0),
     "cpu.flash": ("H", 1024),
     "ring.effect": ("B", 6),
+    "ring.fadeColor": ("I", 0),
+    "ring.fadeTime": ("f", 0.5),
+    "led.bitmask": ("B", 0),
 }
 LOG_TYPES = {"B": 1, "H": 2, "I": 3, "b": 4, "h": 5, "i": 6, "f": 7, "e": 8}
-PARAMETER_TYPES = {"B": 8, "H": 9, "f": 6}
+PARAMETER_TYPES = {"B": 8, "H": 9, "I": 10, "f": 6}
 
 MAX_BLOCKS = 16
 MAX_VARIABLES = 128

@@ -33,10 +33,10 @@ def test_two_flights_in_a_row_and_ready_for_a_third(make):
     fleet.configure()
     fleet.arm()
 
-    fleet.take_off(0.3, 0.8)
-    fleet.sleep(0.8)
+    fleet.take_off(0.5, 0.8)
+    fleet.sleep(2.0)
     for _ in range(20):
-        assert fleet.set_velocity(1, (0.0, 0.5, 0.0))
+        assert fleet.set_velocity(1, (0.0, 0.5, 0.3))
         fleet.sleep(0.05)
     interrupted = world.truth().drones[1].position
     fleet.land()
@@ -46,8 +46,8 @@ def test_two_flights_in_a_row_and_ready_for_a_third(make):
     assert world.truth().drones[1].position[:2] == pytest.approx(interrupted[:2], abs=0.2)
 
     fleet.arm()
-    fleet.take_off(0.3, 0.8)
-    fleet.sleep(0.8)
+    fleet.take_off(0.5, 0.8)
+    fleet.sleep(1.5)
     last = fleet.state(1)
     assert first.drone_time < 2**24 / 1000 < last.drone_time
     elapsed = last.host_time - first.host_time

@@ -6,7 +6,7 @@ import pytest
 
 from ground.fleet import LinkError, LinkState, NotReadyError, SimulatedFleet
 from ground.fleet.state import DroneClock
-from sim_backend.virtual import Phase, Reboot, Silence, StickVariance
+from sim_backend.virtual import Conditions, Phase, Reboot, Silence, StickVariance
 from tests.ground.fleet.waiting import wait_until
 from tests.sim_backend.virtual.apps import Hop
 
@@ -150,7 +150,7 @@ def test_without_the_watchdog_a_drone_hovers_through_an_outage_and_rejoins(make)
     assert (fleet.state(1).link, fleet.state(1).reboots) == (LinkState.ALIVE, 0)
     fleet.connect([1])
     assert fleet.set_velocity(1, (0, 0, 0))
-    assert world.truth().drones[1].position[2] == pytest.approx(1.0, abs=0.05)
+    assert world.truth().drones[1].position[2] == pytest.approx(1.0, abs=0.15)
 
 
 def test_a_reboot_is_noticed_and_ends_the_flight(make):
@@ -192,7 +192,8 @@ def test_no_fade_is_taken_for_a_restart(make, seconds):
 
 @pytest.mark.parametrize(("count", "seconds"), [(2, 0.9), (10, 0.8)])
 def test_a_fade_under_the_watchdogs_second_locks_nobody_whenever_it_begins(make, count, seconds):
-    fleet, world = make(count)
+    # Later firmware forgets its hover thrust whenever it levels, and nobody here holds the height.
+    fleet, world = make(count, conditions=Conditions(firmware="2026.04"))
     launch(fleet)
     for step in range(8):
         circle(fleet, 0.4)

@@ -30,6 +30,7 @@ class Station:
         self.unheard = set()  # drones that it sends nothing to
         self.heard = defaultdict(list)  # messages by drone
         self.errors = defaultdict(list)  # m, by drone, at each tick that it led
+        self._climbing = set()
         self._sequence = count()
         self._assemblers = defaultdict(Assembler)
         self._slots = defaultdict(RuleSlots)
@@ -54,6 +55,9 @@ class Station:
             truth = self.swarm.truth().drones
             for drone in self.drones:
                 self.send(drone, *frames)
+                if drone in self._climbing:
+                    climb = min(1.5 * (self.target(drone, 0)[2] - truth[drone].position[2]), 0.6)
+                    self.swarm.send(drone, struct.pack("<BB4f", 0x7C, 8, 0, 0, climb, 0))
                 if self.leading:
                     miss = truth[drone].position - self.target(drone, self.tick)
                     self.errors[drone].append(np.linalg.norm(miss))
@@ -80,6 +84,7 @@ class Station:
 
     def command(self, action, drones=None):
         self.tell(lambda _, sequence: m.FlightCommand(sequence, action), drones)
+        self._climbing -= set(drones or self.drones)
 
     def configure(self, drones=None):
         records = self.mission.configs, self.mission.scales(), self.mission.plans(1)
@@ -93,10 +98,9 @@ class Station:
                 self.tell(lambda _, n, rule=(slot, *rule): m.FaultCommand(n, *rule), [drone], 0.1)
 
     def take_off(self, drones=None):
-        for drone in drones or self.drones:
-            height = self.target(drone, 0)[2]
-            self.swarm.send(drone, struct.pack("<BBBff?f", 0x8C, 7, 0, height, 0.0, True, 2.0))
-        self.run(2.5)
+        """By velocity, like the apps: a change of mode would make a heavy drone sag."""
+        self._climbing |= set(drones or self.drones)
+        self.run(4.5)
 
     def start(self):
         self.configure()
