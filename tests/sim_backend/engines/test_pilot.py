@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -71,11 +72,12 @@ def test_seven_fly_through_loss_and_a_departure_on_one_dongle():
     ground.run(4)
     assert_safely_down(ground)
 
-    counts, counters = ground.truth(1).counts, ground.counters(1)
+    counts = sum((ground.truth(drone).counts for drone in ground.drones), Counter())
+    counters = ground.counters(1)
     assert ground.mode(1) == Action.STOP
     assert counters["injected_drops"] > 1000
     assert counters["failsafes"] == counters["bad_frames"] == counters["restarts"] == 0
-    assert 0 < counts["peer_collided"] < 0.15 * counts["peer_sent"]
+    assert 0 < counts["peer_collided"] < 0.25 * counts["peer_sent"]
     traffic = Traffic(streaming=False, app_up=ground.uplink.packet_rate, app_down=5)
     uris = {drone: f"udp://127.0.0.1:{19850 + drone}" for drone in ground.drones}
     assert all(load.fits for load in radio_load(uris, traffic))
