@@ -15,6 +15,16 @@ VELOCITY_SCALE: Span = (1.08, 1.18)
 
 
 @dataclass(frozen=True, kw_only=True)
+class RangeErrors:
+    """The noise is that of Li and others, arXiv 2003.05853. The rest are guesses."""
+
+    sigma: float = 0.1  # m
+    bias: float = 0.03  # m, the deviation of each antenna's own, which is left after calibration
+    outliers: float = 0.03  # the share of ranges that are echoes
+    availability: float = 0.8
+
+
+@dataclass(frozen=True, kw_only=True)
 class Conditions:
     """World frame, z up, SI units. docs/scenarios.md has the key for each field."""
 
@@ -39,3 +49,4 @@ class Conditions:
     draught: Triple = (0.0, 0.0, 0.0)
     gusts: float = 0.0
     """The deviation of the air's speed on each horizontal axis, in m/s."""
+    ranges: RangeErrors = RangeErrors()
