@@ -17,6 +17,7 @@ def conditions_of(spec: Spec) -> Conditions:
         raise InputError(problem, key="vehicle.delay", fix="shorten it, or lengthen dt")
     return Conditions(
         mass=_span(vehicle.mass or list(MASS)),
+        motors=vehicle.motors,
         firmware=vehicle.firmware,
         velocity_scale=_span(vehicle.velocity_scale or list(VELOCITY_SCALE)),
         frequency=vehicle.frequency,

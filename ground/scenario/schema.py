@@ -116,6 +116,7 @@ class VehicleSection(Section):
     # Of a Crazyflie. Each drone draws its own, unless one value is given.
     mass: Mass | Annotated[list[Mass], Field(min_length=2, max_length=2)] | None = None
     velocity_scale: Ratio | Annotated[list[Ratio], Field(min_length=2, max_length=2)] | None = None
+    motors: Literal["stock", "upgraded", "brushless"] = "stock"
     firmware: Literal["2026.04", "2026.08"] | None = None
     max_speed: Positive | None = None
     max_acceleration: Positive | None = None

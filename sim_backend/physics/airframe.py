@@ -1,30 +1,41 @@
 """What is physically there: a mass, four motors, drag and a floor."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from sim_backend.physics.compiled import clamp, kernel, turned
-from sim_backend.physics.conditions import Span
+from sim_backend.physics.conditions import Motors, Span
 
 GRAVITY = 9.81  # m/s²
 FULL_THRUST = 65535.0
-MAX_LIFT = 4 * 0.12  # N; THRUST_MAX in platform_defaults_cf2.h
 # Fitted to Bitcraze's firmware flying three published airframes (utiasDSL/drone-models).
 DRAG: Span = (0.28, 0.44)  # 1/s
 CLIMB_DRAG = 0.5  # 1/s
 RATE_LAG: Span = (0.024, 0.032)  # s for the rate loop to give the rate that is asked of it
-MOTOR_LAG: Span = (0.10, 0.16)  # s; the stock motors fit 0.15, and stronger ones less
 MAX_TILT = 1.5  # rad; the model has no loops or rolls
 # Guesses.
 CRASH_SPEED = 2.5  # m/s at the floor: a free fall of 0.32 m
 CLEAR_OF_FLOOR = 0.05  # m that make a take-off
 
 
+class Drive(NamedTuple):
+    max_lift: float  # N; four times THRUST_MAX in platform_defaults_cf2.h and _cf21bl.h
+    base_thrust: float  # PID_VEL_THRUST_BASE there: what it expects to hover on
+    lag: Span  # s; around the fit to the same traces
+
+
+DRIVES: dict[Motors, Drive] = {
+    "stock": Drive(4 * 0.12, 36_000.0, (0.10, 0.16)),
+    "upgraded": Drive(4 * 0.18, 36_000.0, (0.06, 0.09)),
+    "brushless": Drive(4 * 0.2, 30_000.0, (0.05, 0.08)),
+}
+
+
 @kernel
 def move(drone: Any, dt: float) -> None:
     """Flies the controller's thrust and rates for `dt`."""
     pid = drone.controller
-    wanted = MAX_LIFT * pid.thrust / FULL_THRUST
+    wanted = drone.max_lift * pid.thrust / FULL_THRUST
     drone.lift += (wanted - drone.lift) * (1.0 - math.exp(-dt / drone.motor_lag))
     blend = 1.0 - math.exp(-dt / drone.rate_lag)
     for axis in range(2):

@@ -7,6 +7,7 @@ Span: TypeAlias = tuple[float, float]  # each drone draws its own value between 
 Triple: TypeAlias = tuple[float, float, float]
 System: TypeAlias = Literal["mocap", "lighthouse", "loco", "flow"]
 Firmware: TypeAlias = Literal["2026.04", "2026.08"]
+Motors: TypeAlias = Literal["stock", "upgraded", "brushless"]
 
 # A bare Crazyflie 2.1 to a Brushless: CF_MASS in the firmware's platform_defaults_*.h.
 MASS: Span = (0.029, 0.039)  # kg
@@ -29,6 +30,7 @@ class Conditions:
     """World frame, z up, SI units. docs/scenarios.md has the key for each field."""
 
     mass: Span = MASS
+    motors: Motors = "stock"
     firmware: Firmware | None = None
     """None gives each drone one of the two."""
     velocity_scale: Span = VELOCITY_SCALE

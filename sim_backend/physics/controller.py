@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sim_backend.physics.airframe import FULL_THRUST, GRAVITY, MAX_LIFT
+from sim_backend.physics.airframe import FULL_THRUST, GRAVITY
 from sim_backend.physics.compiled import clamp, kernel, record, turned
 from sim_backend.physics.conditions import Span
 from sim_backend.physics.estimator import read_velocity
@@ -21,7 +21,7 @@ POSITION_LOOP_SPEED = 1.1  # m/s
 TILT_GAIN, TILT_INTEGRAL_GAIN = math.radians(25.0), math.radians(1.0)  # per m/s, and per m
 TILT_LIMIT = math.radians(20.0)
 THRUST_GAIN, THRUST_INTEGRAL_GAIN = 25_000.0, 15_000.0  # per m/s, and per m, with no anti-windup
-BASE_THRUST, LEAST_THRUST, THRUST_REACH = 36_000.0, 20_000.0, 32_767.0
+LEAST_THRUST, THRUST_REACH = 20_000.0, 32_767.0
 ATTITUDE_GAIN, ATTITUDE_INTEGRAL_GAIN = 6.0, 3.0  # 1/s and 1/s²
 ATTITUDE_INTEGRAL_LIMIT = math.radians(20.0)
 YAW_GAIN = 6.0 / 1.35  # 1/s: a gain of 6 with a derivative gain of 0.35
@@ -54,6 +54,7 @@ CONTROLLER = record(
     yaw_goal=float,
     modes=np.int64,
     resets_on_mode_change=np.bool_,  # from 2026.08
+    base_thrust=float,
     air_excess=float,
 )
 
@@ -81,8 +82,8 @@ def hover(drone: Any) -> None:
     setpoint.sideways = setpoint.upward = setpoint.turning = Mode.VELOCITY.value
     pid.modes, pid.yaw_goal = _modes(setpoint.sideways, setpoint), drone.filter.yaw
     drone.lift, drone.airborne = drone.mass * GRAVITY, True
-    needed = FULL_THRUST * drone.lift / MAX_LIFT
-    pid.velocity_integral[2] = (needed - BASE_THRUST) / THRUST_INTEGRAL_GAIN
+    needed = FULL_THRUST * drone.lift / drone.max_lift
+    pid.velocity_integral[2] = (needed - pid.base_thrust) / THRUST_INTEGRAL_GAIN
     for axis in range(2):
         drone.tilt[axis] = drone.tilt_rate[axis] = 0.0
 
@@ -157,6 +158,7 @@ def _hold_height(drone: Any, climb: float, dt: float) -> None:
         error += pid.air_excess * drone.air.velocity[2]
     pid.velocity_integral[2] += error * dt
     demand = THRUST_GAIN * error + THRUST_INTEGRAL_GAIN * pid.velocity_integral[2]
-    pid.thrust = min(max(BASE_THRUST + clamp(demand, THRUST_REACH), LEAST_THRUST), FULL_THRUST)
+    demand = pid.base_thrust + clamp(demand, THRUST_REACH)
+    pid.thrust = min(max(demand, LEAST_THRUST), FULL_THRUST)
     if setpoint.upward == Mode.DIRECT.value:
         pid.thrust = setpoint.goal[2]

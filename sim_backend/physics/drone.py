@@ -45,6 +45,7 @@ DRONE = {
     "key": np.uint64,  # with `count`, all that its chance depends on
     "count": np.int64,
     "mass": float,
+    "max_lift": float,
     "drag": float,
     "rate_lag": float,
     "motor_lag": float,
@@ -74,7 +75,8 @@ def draw_drone(drone: Any, conditions: Conditions, seed: int, number: int, dt: f
     scale = random.uniform(*(FLOW_SCALE if flow and unpinned else conditions.velocity_scale))
     drone["velocity_scale"], drone["drag"] = scale, random.uniform(*airframe.DRAG)
     drone["rate_lag"] = random.uniform(*airframe.RATE_LAG)
-    drone["motor_lag"] = random.uniform(*airframe.MOTOR_LAG)
+    drone["max_lift"], pid["base_thrust"], lag = airframe.DRIVES[conditions.motors]
+    drone["motor_lag"] = random.uniform(*lag)
     share = random.uniform(*controller.AIR_SHARE)
     pid["air_excess"] = controller.air_excess(share, scale, drone["drag"])
     drone["yaw"] = math.radians(conditions.heading_error * random.uniform(-1.0, 1.0))

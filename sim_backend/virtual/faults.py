@@ -134,7 +134,7 @@ class Turn:
 
 @dataclass(frozen=True)
 class Overload:
-    """It weighs `mass` kg. Its motors lift 0.049 at most."""
+    """It weighs `mass` kg. Stock motors lift 0.049 at most."""
 
     mass: float = 0.05
 

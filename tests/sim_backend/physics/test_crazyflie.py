@@ -42,16 +42,23 @@ def respond(conditions, commands, seed=0):
 
 
 @pytest.mark.parametrize(
-    "name", ["steps_cf2x_L250", "sweep_cf2x_L250", "steps_cf2x_T350", "steps_cf21B_500"]
+    ("name", "motors"),
+    [
+        ("steps_cf2x_L250", "stock"),
+        ("sweep_cf2x_L250", "stock"),
+        ("steps_cf2x_T350", "upgraded"),
+        ("steps_cf21B_500", "brushless"),
+    ],
 )
-def test_it_answers_like_the_real_firmware(shared, name):
+def test_it_answers_like_the_real_firmware(shared, name, motors):
     trace = np.genfromtxt(shared / "measured" / f"{name}.csv", delimiter=",", names=True)[:-20]
     commands = np.column_stack([trace["cmd_vx"], trace["cmd_vz"]])
     real = np.column_stack([trace["true_vx"], trace["est_vx"], trace["true_vz"]])
-    errors = np.array([respond(Conditions(), commands, seed) - real for seed in range(8)])
+    errors = np.array(
+        [respond(Conditions(motors=motors), commands, seed) - real for seed in range(8)]
+    )
     rms = np.sqrt(np.mean(errors[:, 100:] ** 2, axis=1))  # the traces begin still settling
-    # Two of the airframes have stronger motors than ours, which shows in the height alone.
-    assert (np.median(rms, axis=0) < [0.015, 0.015, 0.015 if "L250" in name else 0.03]).all()
+    assert np.median(rms, axis=0).max() < 0.015
 
 
 @pytest.mark.parametrize("seed", range(4))
