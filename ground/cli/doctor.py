@@ -25,7 +25,7 @@ class Diagnosis(NamedTuple):
     fix: str = ""
 
 
-def diagnose() -> list[Diagnosis]:
+def diagnose(mocap: str | None = None) -> list[Diagnosis]:
     return [
         _library("cflib", "cflib.crtp", "flying", "reinstall garkf"),
         *_dongles(),
@@ -33,7 +33,33 @@ def diagnose() -> list[Diagnosis]:
         _arm_compiler(),
         _library("unicorn", "unicorn", "--engine cortex-m4", "install garkf's extra [hil]"),
         _library("distributed", "distributed", "--scheduler", "install garkf's extra [cluster]"),
+        _library("motioncapture", "motioncapture", "--mocap", "install garkf's extra [mocap]"),
+        *(() if mocap is None else _bodies(mocap)),
     ]
+
+
+def _bodies(mocap: str) -> Iterator[Diagnosis]:
+    from ground.fleet import FleetError
+    from ground.flight.cameras import Address, Cameras
+    from ground.flight.sighting import check_sighting, describe, printable
+
+    try:
+        with Cameras(Address.parse(mocap)) as cameras:
+            seen = cameras.look()
+    except FleetError as error:
+        yield Diagnosis("mocap", "broken", "sends no frames", str(error).removesuffix("."))
+        return
+    if not seen:
+        fix = "define a rigid body for each drone, under its name in the roster, and stream them"
+        yield Diagnosis("mocap", "broken", "sends frames, but no body is in sight", fix)
+        return
+    names = sorted(seen)
+    # Not every body need be a drone on the floor, so what would refuse a flight is only advice.
+    advice = "".join(finding.message for finding in check_sighting(seen, names))
+    advice = advice and f"if all are drones, a flight would be refused: {advice.removesuffix('.')}"
+    yield Diagnosis("mocap", "ok", f"{len(seen)} in sight", advice)
+    for name in names:
+        yield Diagnosis(f"body {printable(name)}", "ok", describe(seen[name]))
 
 
 def _library(name: str, module: str, purpose: str, fix: str) -> Diagnosis:

@@ -46,18 +46,21 @@ class PoseFeed:
     def forward(self) -> None:
         if self._source is None:
             return
-        self._sent_at, poses = self._fleet.now(), self._source()
+        self._sent_at, poses = self._fleet.now(), usable(self._source())
         for drone, name in self._names.items():
-            pose = poses.get(name)
             if drone in self._withheld:
                 self.counts["poses_withheld"] += 1
-            # Cameras report a hidden body as NaN.
-            elif pose and pose.age <= OLDEST_POSE and _is_finite(pose):
+            elif pose := poses.get(name):
                 self._fleet.send_pose(drone, pose.position, pose.quaternion)
             else:
                 self.counts["poses_missing"] += 1
 
 
-def _is_finite(pose: Pose) -> bool:
+def usable(poses: Mapping[str, Pose]) -> dict[str, Pose]:
+    """Those that are fresh. Some cameras report a hidden body as NaN, or as a huge number."""
+    return {name: pose for name, pose in poses.items() if pose and _is_usable(pose)}
+
+
+def _is_usable(pose: Pose) -> bool:
     turn = () if pose.quaternion is None else pose.quaternion
-    return all(map(math.isfinite, (*pose.position, *turn)))
+    return pose.age <= OLDEST_POSE and all(abs(value) < 1e6 for value in (*pose.position, *turn))

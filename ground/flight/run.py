@@ -13,15 +13,17 @@ from ground.clearance.plan import flight_traffic, onboard_radio
 from ground.errors import InputError
 from ground.files import Drone, Roster, read_roster
 from ground.files.roster import roster_of
-from ground.fleet import Fleet, RadioFleet
+from ground.fleet import Fleet, NotReadyError, RadioFleet
+from ground.flight.cameras import POSE_PARAMETERS, Address, Cameras, VirtualCameras
 from ground.flight.debrief import as_onboard, debrief, flight_counters, scored_rows, write_outputs
 from ground.flight.interrupts import landing_on_signals, short_collections
 from ground.flight.journal import Journal
 from ground.flight.loop import Flight
-from ground.flight.mocap import PoseSource
+from ground.flight.mocap import PoseSource, usable
 from ground.flight.onboard import OnboardSteering
 from ground.flight.result import FlightResult
-from ground.flight.startup import require
+from ground.flight.sighting import check_sighting
+from ground.flight.startup import PreflightError, require
 from ground.flight.steering import StationSteering
 from ground.flight.virtual import Witness, virtual_setup, with_apps
 from ground.live import Controls
@@ -49,13 +51,15 @@ def fly(
     overwrite: bool = False,
     controls: Controls | None = None,
     poses: PoseSource | None = None,
+    mocap: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> FlightResult:
     """Does what `garkf fly` does, and returns once the drones are down.
 
     `roster` is a file or a list of URIs. With `onboard`, the drones run the garkf app and steer
     themselves. Use `controls` from another thread to watch the flight and to inject faults.
-    `poses` is the motion-capture hook. Bad input raises InputError, and a flight that never takes
+    `mocap` is SYSTEM:HOST, and `poses` the hook for any other motion capture. `progress` is given a
+    line now and then while connecting. Bad input raises InputError, and a flight that never takes
     off FleetError; one that ends early is a result."""
     with closing(controls or Controls()) as controls, ExitStack() as stack:
         if virtual == (roster is not None):
@@ -67,7 +71,8 @@ def fly(
         if folder:
             prepare_folder(folder, OUTPUT_FILES, overwrite=overwrite)
         uris = None if listed is None else [drone.uri for drone in listed.drones]
-        tracked = poses is not None
+        address = None if mocap is None else _mocap_address(mocap, poses, uris)
+        tracked = poses is not None or address is not None
         require(check_plan(loaded, uris, motion_capture=tracked, onboard=onboard))
 
         agents, witness = Airspace.of(loaded).drones, None
@@ -75,6 +80,7 @@ def fly(
         rate_limit = radio.rate_limit if radio else None
         if listed is None:
             setup = virtual_setup(loaded)
+            setup = replace(setup, self_positioning=False) if address else setup
             setup = with_apps(setup, rate_limit) if onboard else setup
             witness = stack.enter_context(VirtualProcess(setup, base_port=0))
             listed = Roster(tuple(Drone(f"cf{n}", uri) for n, uri in witness.uris.items()))
@@ -82,9 +88,23 @@ def fly(
         traffic = radio.traffic if radio else flight_traffic(loaded.spec.dt, motion_capture=tracked)
         addresses = {agent: drone.uri for agent, drone in crew.items()}
         fleet = RadioFleet(addresses, traffic, rate_limit=rate_limit, progress=progress)
+        cameras = None
+        if address:
+            names = {agent: drone.name for agent, drone in crew.items()}
+            if witness and address.system != "mock":
+                poses = stack.enter_context(VirtualCameras(witness.truth, names, loaded.spec.seed))
+            else:
+                poses = cameras = stack.enter_context(Cameras(address))
+            require(check_sighting(poses.look(names.values()), list(names.values())))
+            fleet.flight_parameters |= POSE_PARAMETERS
         result = fly_fleet(loaded, fleet, crew, controls, witness, poses, folder, overwrite, radio)
         spare = roster_omissions(loaded.spec, loaded.formation, listed)
-        return replace(result, notes=(*listed.notes, *spare, *result.notes))
+        notes = [*listed.notes, *spare, *result.notes]
+        if address and not cameras:
+            notes.append(f"Virtual cameras stood in for {address}, which was not contacted.")
+        if cameras and cameras.reconnections:
+            notes.append(f"Motion capture broke off. Reconnections: {cameras.reconnections}.")
+        return replace(result, notes=tuple(notes))
 
 
 def fly_fleet(
@@ -111,7 +131,7 @@ def fly_fleet(
     failure = None
     with ExitStack() as files:
         with landing_on_signals(controls), short_collections(), fleet:
-            flight.prepare()
+            _prepare(flight, crew, poses)
             # Only now, so that a refused flight leaves no recording in the way of the next.
             if folder:
                 path = folder / "flight.mcap"
@@ -134,6 +154,31 @@ def fly_fleet(
     if failure:
         raise failure
     return replace(result, notes=(*result.notes, *notes, *fleet.notes))
+
+
+def _mocap_address(text: str, poses: PoseSource | None, uris: Sequence[str] | None) -> Address:
+    address = Address.parse(text)
+    if poses is not None:
+        raise InputError("there are two sources of poses", fix="pass mocap or poses, not both")
+    if address.system == "mock" and not all(uri.startswith("udp://") for uri in uris or ()):
+        problem = "the mock's bodies never move, so real drones would fly away"
+        raise InputError(problem, key="--mocap", fix="use it with --virtual")
+    return address
+
+
+def _prepare(flight: Flight, crew: Mapping[int, Drone], poses: PoseSource | None) -> None:
+    """A hook may serve only some drones, so its poses are judged only to explain a refusal."""
+    try:
+        flight.prepare()
+    except (NotReadyError, PreflightError) as refusal:
+        names = [drone.name for drone in crew.values()]
+        causes = check_sighting(usable(poses()), names) if poses else []
+        if not causes:
+            raise
+        if isinstance(refusal, PreflightError):
+            raise PreflightError([*refusal.findings, *causes]) from None
+        refusal.args = (f"{refusal} {causes[0].message}",)
+        raise
 
 
 def _listed(roster: RosterSource) -> Roster:

@@ -6,7 +6,6 @@ from typing import TypeAlias
 Vector: TypeAlias = tuple[float, float, float]  # world frame, z up
 
 MAX_PAYLOAD = 30  # bytes
-PROTOCOL_VERSION = 12
 LOG_CLOCK_WRAP = 1 << 24  # ms, or 4.66 h
 APP_CHANNEL = 2
 # Link-port payloads that the radio chip answers itself, by switching the flight controller.

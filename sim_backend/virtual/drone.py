@@ -26,6 +26,7 @@ from sim_backend.virtual.readings import reader
 from sim_backend.virtual.setup import SwarmSetup
 from sim_backend.virtual.supervisor import Supervisor
 from sim_backend.virtual.tables import LOG_CONTENTS, PARAMETER_CONTENTS, LogBlocks, Parameters
+from sim_backend.virtual.versions import as_reported, as_understood
 
 TRANSMIT_QUEUE = 200  # packets
 LOG_TIMEOUT = 1.0  # s of radio silence after which all log blocks are deleted
@@ -91,7 +92,8 @@ class VirtualCrazyflie:
         self.reboot()
 
     def status(self) -> Status:
-        return Status(self.supervisor.status() + self._commander.planner.status(self.now))
+        status = Status(self.supervisor.status() + self._commander.planner.status(self.now))
+        return as_reported(self._setup.protocol, status)
 
     def command(self, setpoint: Setpoint, priority: int = CRTP_PRIORITY) -> None:
         if not all(map(math.isfinite, setpoint.goal)):
@@ -191,7 +193,10 @@ class VirtualCrazyflie:
         elif payload == crtp.POWER_ON and self._boots_at == math.inf:
             self.reboot()
 
-    def _answer(self, port: int, channel: int, payload: bytes) -> bytes | None:
+    def _answer(self, port: int, channel: int, sent: bytes) -> bytes | None:
+        if (payload := as_understood(self._setup.protocol, port, channel, sent)) is None:
+            self.counts["unsupported"] += 1
+            return None
         match port, channel:
             case Port.SETPOINT, 0:
                 self.command(decode_setpoint(payload))
@@ -220,7 +225,9 @@ class VirtualCrazyflie:
                 else:
                     self.app_host.inbox.append(payload)
             case Port.PLATFORM, 1 if payload[0] == 0:
-                return bytes([0, crtp.PROTOCOL_VERSION])
+                return struct.pack("<Bi", 0, self._setup.protocol)
+            case Port.PLATFORM, 0 if payload[0] in (1, 2):  # the older arming and recovery
+                return payload[:1] + (self._supervise(payload) or b"")[1:]
             case Port.LINK, 0:
                 return payload
             case Port.LINK, 1:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from sim_backend.physics.conditions import Conditions
 from sim_backend.virtual.app import App
 from sim_backend.virtual.tables import PARAMETERS
+from sim_backend.virtual.versions import PROTOCOLS
 
 DONGLE_BUDGET = 450.0  # exchanges/s; cflib's maintainers quote 400 to 500
 MAX_DRONES = 64
@@ -42,6 +43,8 @@ class SwarmSetup:
     """Seconds since the swarm was made, drone id, and what happens then."""
     conditions: Conditions = field(default_factory=Conditions)
     """The airframes, the positioning system and the air."""
+    protocol: int = PROTOCOLS[-1]
+    """The version of CRTP that the drones speak: 8, 9, 10 or 12."""
 
     def __post_init__(self) -> None:
         if not 0 < len(self.starts) <= MAX_DRONES:
@@ -51,6 +54,8 @@ class SwarmSetup:
                 raise ValueError(f"the start of drone {drone} is not three finite numbers")
         if not (0 < self.packet_budget <= 1e5 and (self.rate_limit is None or self.rate_limit > 0)):
             raise ValueError("packet rates must be positive, and the budget at most 100000")
+        if self.protocol not in PROTOCOLS:
+            raise ValueError(f"the protocol is one of {PROTOCOLS}, not {self.protocol}")
         if unknown := self.parameters.keys() - PARAMETERS.keys():
             raise ValueError(f"no such parameter: {', '.join(sorted(unknown))}")
         if absent := {drone for _, drone, _ in self.faults} - self.starts.keys():

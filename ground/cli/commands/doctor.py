@@ -1,15 +1,22 @@
 """`garkf doctor`."""
 
+from typing import Annotated
+
 import typer
 
 from ground.cli import options, terminal
 
 
-def command(as_json: options.Json = False) -> None:
-    """Check the dongle, USB permissions, cflib and the compilers."""
+def command(
+    mocap: Annotated[
+        str | None, typer.Option(metavar="SYSTEM:HOST", help="Also list the bodies in sight.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check the dongle, USB permissions, cflib, the compilers and motion capture."""
     from ground.cli.doctor import diagnose
 
-    diagnoses = diagnose()
+    diagnoses = diagnose(mocap)
     sound = all(diagnosis.status != "broken" for diagnosis in diagnoses)
     if as_json:
         terminal.print_json({"ok": sound, "checks": [each._asdict() for each in diagnoses]})

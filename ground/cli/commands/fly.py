@@ -17,6 +17,10 @@ def command(
     onboard: Annotated[
         bool, typer.Option("--onboard", help="The drones run the garkf app, and steer themselves.")
     ] = False,
+    mocap: Annotated[
+        str | None,
+        typer.Option(metavar="SYSTEM:HOST", help="Poses from vicon, optitrack, qualisys or vrpn."),
+    ] = None,
     estimator: options.Estimator = None,
     availability: options.Availability = None,
     seed: options.Seed = None,
@@ -53,6 +57,7 @@ def command(
                 roster=listed,
                 virtual=virtual,
                 onboard=onboard,
+                mocap=mocap,
                 out=out,
                 overwrite=overwrite,
                 controls=controls,

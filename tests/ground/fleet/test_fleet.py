@@ -229,6 +229,20 @@ def test_a_restart_that_a_drone_cannot_hear_is_told(make):
     assert ":19851 did not answer its restart" in fleet.notes[0]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("protocol", [8, 9, 10, 12])
+def test_every_protocol_in_use_is_armed_flown_kept_alive_and_stopped(make, protocol):
+    fleet, world = make(1, protocol=protocol, auto_arm=False)
+    launch(fleet)
+    circle(fleet, 2.0)
+    drone = world.truth().drones[1]
+    assert (drone.phase, drone.counts["unsupported"]) == (Phase.FLYING, 0)
+    assert (drone.position[1] > 0.7, drone.counts["keep_alives"] > 20) == (True, True)
+    fleet.emergency_stop()
+    fleet.sleep(0.1)
+    assert world.truth().drones[1].locked == "emergency stop"
+
+
 def test_a_reboot_just_before_the_wrap_is_not_taken_for_it():
     clock = DroneClock()
     clock.unwrap(2**24 - 60_000, 0.0)
