@@ -1,4 +1,4 @@
-"""What the C core costs on a Cortex-M4 at -Os: instructions per step, flash, RAM and stack.
+"""What the C core costs on a Cortex-M4 at -O2: instructions per step, flash, RAM and stack.
 
 Run it with `python -m benchmarks.firmware`. The counts are emulated instructions, not cycles, and
 do not depend on the computer that runs this.
@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from onboard.methods import find_method
 from onboard.settings import Settings, configure
 from protocol import encode, messages
 from protocol.drops import PLAN
-from protocol.quantisation import SCALES
-from sim_backend.engines import CortexNode
-from sim_backend.engines.build import CORTEX_M4, FLAGS, arm_tool, core_sources, run_tool
-from sim_backend.engines.image import cortex_image
-from sim_backend.node import configuration_message
+from sim_backend.briefing import configuration_message, new_scales
+from sim_backend.engines import CortexNode, Image
+from sim_backend.engines.build import CORTEX_M4, FLAGS, arm_tool, core_folder, run_tool
+from sim_backend.engines.machine_code import machine_code
 
 SIZES = ((2, 8), (3, 16))  # dimensions and neighbours
 CONSTRAINTS = ("general", "translation", "scaling", "rotation", "similarity")
@@ -37,6 +37,7 @@ class Case(NamedTuple):
     constraint: str = "general"
     avoidance: bool = False
     rules: int = 0
+    law: str = "varying-velocity"
 
 
 def cases() -> Iterator[Case]:
@@ -53,6 +54,7 @@ def opening(case: Case, offsets: np.ndarray) -> list[bytes]:
         dt=DT,
         estimator=case.estimator,
         constraint=case.constraint,
+        law=case.law,
         sensing="positioning",
         avoidance=case.avoidance,
         lag=0.3,
@@ -61,7 +63,7 @@ def opening(case: Case, offsets: np.ndarray) -> list[bytes]:
     )
     positions = np.vstack([np.zeros(case.dimension), -offsets])
     config = configure(positions, count * np.eye(count) - 1, range(2, count + 1), settings)[0]
-    scales = np.array([(case.dimension, config["estimator"], STEP, STEP, STEP, 0)], SCALES)[0]
+    scales = new_scales(find_method(case.estimator), case.dimension, (STEP, STEP, STEP))
     bursts = {"threshold": messages.ALWAYS, "block": 4 * messages.BLOCK_UNIT}
     told = [replace(configuration_message(config, scales, np.zeros(1, PLAN)[0], 0), **bursts)]
     for slot in range(case.rules):
@@ -108,7 +110,9 @@ def run_case(case: Case, node: CortexNode) -> CortexNode:
 def compiled() -> tuple[int, str]:
     """The bytes of code and constants in all of the core's files, and their call graph."""
     with tempfile.TemporaryDirectory() as scratch:
-        objects = {Path(scratch) / f"{source.stem}.o": source for source in core_sources()}
+        objects = {
+            Path(scratch) / f"{source.stem}.o": source for source in core_folder().glob("*.c")
+        }
         for output, source in objects.items():
             options = [*FLAGS, *CORTEX_M4, "-fcallgraph-info=su"]
             run_tool(arm_tool("gcc"), *options, "-c", source, "-o", output)
@@ -137,7 +141,7 @@ def stack_bounds() -> dict[str, int]:
 
 
 def footprint() -> dict[str, int]:
-    image = cortex_image()
+    image = machine_code()
     return {
         "code": compiled()[0],
         "node RAM": image.constant("harness_node_size"),
@@ -153,7 +157,7 @@ def main() -> None:
     print("|---" * 8 + "|")
     ruled = [Case(*size, "rkf", rules=messages.MAX_RULES) for size in SIZES]
     for case in (*cases(), *ruled):
-        nodes = CortexNode(), CortexNode(f"-DGARKF_ONLY_DIMENSION={case.dimension}")
+        nodes = CortexNode(), CortexNode(Image((find_method(case.estimator),), case.dimension))
         print("", *case, *(run_case(case, node).worst_step for node in nodes), "", sep=" | ")
 
 

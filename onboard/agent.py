@@ -7,10 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from onboard import compiled
-from onboard.records import Beacon, Config, Estimator, Reference, State
+from onboard import step
+from onboard.caching import cached
+from onboard.linking import Hooks
+from onboard.method import Method
+from onboard.methods import bundled_methods, find_method, with_all_counters
+from onboard.records import Beacon, Config, Reference, State
 from onboard.settings import Settings, configure
-from onboard.subset import MAX_DIM, dtype_of
+from onboard.subset import MAX_DIM, dtype_of, f32
+
+_BEACON = dtype_of(Beacon)
+# The rows of a step's `vectors`. A displacement for each beacon follows them.
+_POSITION, _VELOCITY, _MEASURED = 0, 1, 2
 
 
 def new_record(declared: type) -> Any:
@@ -34,15 +42,44 @@ class Output(NamedTuple):
     beacon: Any  # to broadcast; None when the agent has nothing sound to say
 
 
+@cached
+def _step(method: Hooks, tick: int, leads: bool, whole: Any, vectors: Any, beacons: Any) -> bool:
+    """The whole tick in one call, since a call costs more than the arithmetic."""
+    agent = whole[0]
+    config, state, first, second = agent.config, agent.state, agent.first, agent.second
+    dim = vectors.shape[1]
+    for axis in range(dim):
+        first[axis], second[axis] = f32(vectors[_POSITION, axis]), f32(vectors[_VELOCITY, axis])
+    step.sense(method, config, state, tick, first, second)
+    if leads:
+        step.lead(config, state, agent.reference)
+    for place in range(len(beacons)):
+        for axis in range(dim):
+            first[axis] = f32(vectors[_MEASURED + place, axis])
+        step.hear(method, config, state, beacons[place], first)
+    return step.act(method, config, state, agent.beacon)
+
+
+_RECORDS = {"config": Config, "state": State, "reference": Reference, "beacon": Beacon}
+_WHOLE = np.dtype(
+    [(name, dtype_of(kind)) for name, kind in _RECORDS.items()]
+    + [("first", np.float32, (MAX_DIM,)), ("second", np.float32, (MAX_DIM,))],
+    align=True,
+)
+
+
 class Agent:
     """The onboard estimator and controller of one drone. `make_agents` builds them."""
 
-    def __init__(self, config: Any) -> None:
-        self._config = np.array([config], np.dtype((np.record, dtype_of(Config))))[0]
-        self._state = new_record(State)
-        self._dimension = int(self._config.dimension)
-        slots = self._config.neighbours[: self._config.neighbour_count]
-        self.id = int(self._config.id)
+    def __init__(self, config: Any, method: Method | None = None) -> None:
+        self._method = method or next(m for m in bundled_methods() if m.key == config["method"])
+        self._whole = np.zeros(1, _WHOLE)
+        self._whole["config"].view(self._method.config)[0] = config
+        self._beacon_type = np.dtype((np.record, self._method.beacon))
+        self._dimension = int(config["dimension"])
+        self._leads = bool(config["leader"])
+        slots = config["neighbours"][: config["neighbour_count"]]
+        self.id = int(config["id"])
         self.neighbours: tuple[int, ...] = tuple(slots["id"].tolist())
 
     def step(
@@ -61,88 +98,93 @@ class Agent:
         `displacements` holds this agent's position minus each sender's, by the sender's id.
         With positioning, and for a leader, `position` is needed. A leader also needs `target`.
         A missing, infinite or huge reading is ignored, and shows in `counters`."""
-        config, state = self._config, self._state
-        compiled.sense(config, state, tick & 0xFFFF, self._padded(position), self._padded(velocity))
-        if target is not None and config.leader:
-            compiled.lead(config, state, self._reference(target))
-        for beacon in beacons:
-            if beacon is not None:
-                measured = (displacements or {}).get(int(beacon.sender))
-                compiled.hear(config, state, beacon, self._padded(measured))
-        own_beacon = new_record(Beacon)
-        speaks = compiled.act(config, state, own_beacon)
-        return Output(self._vector(state.command), own_beacon if speaks else None)
+        whole, dim, missing = self._whole, self._dimension, (np.nan,) * self._dimension
+        leads = target is not None and self._leads
+        if target is not None and leads:
+            self._write_reference(target)
+        packed = b"".join([beacon.tobytes() for beacon in beacons if beacon is not None])
+        heard = np.frombuffer(bytearray(packed), _BEACON)
+        measured = map((displacements or {}).get, heard["sender"].tolist())
+        given = [missing if v is None else v for v in (position, velocity, *measured)]
+        speaks = _step(self._method.hooks, tick & 0xFFFF, leads, whole, self._rows(given), heard)
+        self._method.check()
+        command = whole["state"]["command"][0, :dim].astype(np.float64)
+        if not speaks:
+            return Output(command, None)
+        return Output(command, whole["beacon"].copy().view(self._beacon_type)[0])
 
     def displacement(self, neighbour: int) -> NDArray[np.float64]:
-        """The estimate of this agent's position minus the neighbour's, m. Under the anchored
-        estimator, which estimates `error`, it is what the formation wants it to be."""
-        slot = self.neighbours.index(neighbour)
-        if self._config.estimator == Estimator.ANCHORED:
-            return np.asarray(self.shape @ self._vector(self._config.neighbours[slot]["offset"]))
-        return self._vector(self._state.edges[slot]["displacement"])
+        """The estimate of this agent's position minus the neighbour's, m."""
+        estimates = self._method.displacements(self._whole["config"], self._whole["state"])
+        return self._vector(estimates[0, self.neighbours.index(neighbour)])
 
     def covariance(self, neighbour: int) -> NDArray[np.float64]:
         """That of the edge's state under rkf and ga-rkf, 3D × 3D: displacement, its rate, then
-        its acceleration."""
-        axes = self._state.edges[self.neighbours.index(neighbour)]["axes"]
-        return edge_covariance(axes, self._config.noise_axes, self._dimension)
+        its acceleration. NaN under a method that has none."""
+        slot = self.neighbours.index(neighbour)
+        if covariance := self._method.declared("covariance"):
+            return np.asarray(covariance(self._config, self._state, slot))
+        return np.full((3 * self._dimension,) * 2, np.nan)
 
     @property
     def shape(self) -> NDArray[np.float64]:
-        """The estimate of Θ: the consensus under ga-rkf, the leaders' word under anchored."""
-        anchored = self._config.estimator == Estimator.ANCHORED
-        matrix = self._state.anchor["theta_now"] if anchored else self._state.geometry["consensus"]
+        """The estimate of Θ: the consensus under ga-rkf, the leaders' word under anchored, and
+        the identity under a method that has none."""
+        shapes = self._method.declared("shapes")
+        matrix = shapes(self._whole["state"].view(self._method.state))[0] if shapes else np.eye(3)
         return np.array(matrix[: self._dimension, : self._dimension], dtype=np.float64)
 
     @property
     def indicator(self) -> float:
         """ψ, the convergence indicator of ga-rkf."""
-        return float(self._state.geometry["indicator"])
+        return float(self._state["indicator"])
 
     @property
     def error(self) -> NDArray[np.float64] | None:
         """The anchored estimate of its position minus its target, m; None while it has none."""
-        return self._vector(self._state.error) if self._state.knows_error else None
+        return self._vector(self._state["error"]) if self._state["knows_error"] else None
 
     @property
     def counters(self) -> dict[str, int]:
         """How often each clamp, rejection and fallback has happened."""
-        counters = self._state.counters
-        return {name: int(counters[name]) for name in counters.dtype.names}
+        return with_all_counters(self._method.counts(self._whole["state"]))
+
+    @property
+    def _config(self) -> Any:
+        return self._whole["config"].view(self._method.config)[0]
+
+    @property
+    def _state(self) -> Any:
+        return self._whole["state"].view(self._method.state)[0]
 
     def _vector(self, stored: NDArray[Any]) -> NDArray[np.float64]:
         return np.array(stored[: self._dimension], dtype=np.float64)
 
-    def _padded(self, vector: ArrayLike | None) -> NDArray[np.float32]:
-        padded = np.zeros(MAX_DIM, np.float32)
-        if vector is not None and np.shape(vector) != (self._dimension,):
-            raise ValueError(f"expected {self._dimension} numbers, not shape {np.shape(vector)}")
-        with np.errstate(over="ignore"):
-            padded[: self._dimension] = np.nan if vector is None else vector
-        return padded
+    def _rows(self, vectors: list[Any]) -> NDArray[np.float64]:
+        try:
+            rows = np.array(vectors, np.float64)
+        except ValueError:
+            if all(np.shape(vector) == (self._dimension,) for vector in vectors):
+                raise
+            rows = np.empty(0)
+        if rows.shape[1:] != (self._dimension,):
+            wrong = next(np.shape(v) for v in vectors if np.shape(v) != (self._dimension,))
+            raise ValueError(f"expected {self._dimension} numbers, not shape {wrong}")
+        return rows
 
-    def _reference(self, target: Target) -> Any:
-        if self._config.estimator == Estimator.ANCHORED and (
-            target.shape is None or target.drift is None
-        ):
-            raise ValueError("an anchored leader's target needs `shape` and `drift`")
-        reference = new_record(Reference)
-        for name in ("position", "velocity", "acceleration", "drift"):
-            if (vector := getattr(target, name)) is not None:
-                reference[name] = self._padded(vector)
+    def _write_reference(self, target: Target) -> None:
+        if self._method.declared("NEEDS_SHAPE") and (target.shape is None or target.drift is None):
+            raise ValueError(
+                f"under {self._method.name}, a leader's target needs `shape` and `drift`"
+            )
+        dim = self._dimension
+        given = target.drift, target.position, target.velocity, target.acceleration
+        rows = np.zeros((MAX_DIM + len(given), MAX_DIM))  # as `Reference` lies in memory
+        rows[MAX_DIM:, :dim] = self._rows([(0.0,) * dim if v is None else v for v in given])
         if target.shape is not None:
-            reference["theta"][: self._dimension, : self._dimension] = target.shape
-        return reference
-
-
-def edge_covariance(axes: Any, noise_axes: NDArray[Any], dimension: int) -> NDArray[np.float64]:
-    """Expands an edge's factored axis filters to the paper's Λ, in the world frame."""
-    covariance = np.zeros((3 * dimension, 3 * dimension))
-    for axis, direction in zip(axes[:dimension], noise_axes.astype(np.float64), strict=False):
-        lower = np.array([[1, 0, 0], [axis["l10"], 1, 0], [axis["l20"], axis["l21"], 1]], float)
-        along = (lower * [axis["d0"], axis["d1"], axis["d2"]]) @ lower.T
-        covariance += np.kron(along, np.outer(direction[:dimension], direction[:dimension]))
-    return covariance
+            rows[:dim, :dim] = target.shape
+        # What float32 cannot hold is refused as huge, like any other such number.
+        self._whole["reference"].view(np.float32)[:] = rows.clip(-1e38, 1e38).ravel()
 
 
 def make_agents(
@@ -155,5 +197,9 @@ def make_agents(
 
     `positions` is the N × D nominal configuration in metres and `stress` its N × N stress matrix,
     which `ground.build_formation` designs and verifies."""
-    configs = configure(positions, stress, leaders, settings or Settings())
-    return {int(config["id"]): Agent(config) for config in configs}
+    settings = settings or Settings()
+    configs, method = (
+        configure(positions, stress, leaders, settings),
+        find_method(settings.estimator),
+    )
+    return {int(config["id"]): Agent(config, method) for config in configs}

@@ -4,11 +4,12 @@ Around each drone stands an upright ellipsoid, `safety_radius` wide and `downwas
 by the uncertainty of the track. The closing speed may be at most proportional to the gap left.
 """
 
-from onboard.anchored import noise_variance, unseen_variance
 from onboard.linalg import TINY, copy_vector, dimension, dot
 from onboard.records import MAX_TRACKS, Beacon, Config, State, Track
 from onboard.subset import Vector, f32, kernel, sqrt
+from onboard.uncertainty import noise_variance, unseen_variance
 
+AVOIDANCE_REVISION = 1  # goes up with any change to its commands, so that a replay can say so
 TRACK_MEMORY = f32(2.0)  # s after which a silent drone is forgotten
 LISTENING_TIME = f32(2.0)  # s over which an agent gathers speed, while it learns who is near
 TRACK_NOISE = f32(2e-3)  # m²/s
@@ -33,7 +34,7 @@ def predict_tracks(config: Config, state: State, elapsed: int) -> None:
             for axis in range(dimension(config)):
                 track.displacement[axis] += state.own_step[axis] - time * track.velocity[axis]
                 if state.knows_error:
-                    slip = track.velocity[axis] - state.anchor.target_velocity[axis]
+                    slip = track.velocity[axis] - state.target_velocity[axis]
                     track.velocity[axis] -= VELOCITY_DECAY * config.dt * slip
             if f32(track.age) * config.dt > TRACK_MEMORY:
                 track.id = 0

@@ -5,8 +5,22 @@ filter is exactly D of these. Each variance below is a sum or ratio of positive 
 why float32 survives an outage that multiplies the covariance by 10¹⁰.
 """
 
-from onboard.records import AxisFilter
-from onboard.subset import f32, kernel
+from onboard.subset import Record, f32, kernel
+
+
+class AxisFilter(Record):
+    """A constant-acceleration Kalman filter on one axis. Its covariance is L D Lᵀ, L unit lower
+    triangular and D diagonal, so it is positive definite as long as d0, d1 and d2 are positive."""
+
+    value: f32
+    rate: f32
+    acceleration: f32
+    d0: f32  # also the variance of `value`
+    d1: f32
+    d2: f32
+    l10: f32
+    l20: f32
+    l21: f32
 
 
 @kernel

@@ -1,39 +1,26 @@
-"""Everything an agent stores, and everything that goes in and out of it.
+"""What every agent stores, and what goes in and out of it. A method adds fields of its own, by
+subclassing `Config`, `State` and `Beacon`.
 
 Vectors are in the world frame, z up. For agent i and neighbour j, p_ij = p_i − p_j is their
 nominal offset and z_ij = z_i − z_j their displacement. Θ is the formation's shape matrix: on
 target, z_ij = Θ p_ij. An agent's error is its position minus its target.
 """
 
-from enum import IntEnum
-from typing import Annotated
+from typing import Annotated, TypeAlias, TypeVar
 
-from onboard.subset import MAX_DIM, Matrix, Record, Vector, f32, u32
+from onboard.subset import Matrix, Record, Vector, f32, u32
 
 MAX_NEIGHBOURS = 16
 MAX_TRACKS = 9  # the nearest drones, which collision avoidance follows
 LONG_AGO = 30000  # ticks; ages stop counting here, so they fit 16 bits and never wrap
+# The room that a method has:
+MAX_PARAMETERS = 12
+MAX_COUNTERS = 12
+MAX_STATE_WORDS = 1024  # of four bytes; in C, only what the image's methods need
+MAX_BEACON_FLOATS = 45  # five matrices, which fill a frame in two dimensions
 
-
-class Estimator(IntEnum):
-    NONE = 0
-    RKF = 1
-    GA_RKF = 2
-    ANCHORED = 3
-
-
-class Constraint(IntEnum):
-    GENERAL = 0
-    TRANSLATION = 1
-    SCALING = 2
-    ROTATION = 3
-    SIMILARITY = 4
-
-
-class Law(IntEnum):
-    STATIC = 0
-    CONSTANT_VELOCITY = 1
-    VARYING_VELOCITY = 2
+Element = TypeVar("Element")
+PerNeighbour: TypeAlias = Annotated[list[Element], (MAX_NEIGHBOURS,)]
 
 
 class Neighbour(Record):
@@ -49,9 +36,7 @@ class Config(Record):
 
     id: int
     dimension: int
-    estimator: int  # an Estimator
-    constraint: int  # a Constraint
-    law: int  # a Law
+    method: u32  # its method's `key`
     leader: bool
     positioning: bool  # displacements come from its own position and those in beacons
     avoidance: bool
@@ -59,13 +44,7 @@ class Config(Record):
     offset: Vector  # its nominal position minus the formation's centroid, m
     noise_axes: Matrix  # rows are the eigenvectors of R, a displacement's noise covariance
     noise_variances: Vector  # the eigenvalues of R, m²
-    process_noise: f32  # σ_w², the variance of an edge's change in acceleration per tick, m²/s⁴
-    odometry_noise: f32  # how fast dead reckoning loses track of its error, m²/s
-    consensus_step: f32  # ε
-    consensus_gain: f32  # 1/N², by which the paper's consensus shrinks the RAL covariance
     gain: f32  # 1/s
-    integral_gain: f32  # 1/s²
-    relaxation: f32  # ω, the share of the varying-velocity law's change applied per tick
     lag: f32  # the vehicle's time constant, s
     lag_share: f32  # the velocity it broadcasts is this far from the sensed one to the command
     travel_share: f32  # the weight of a tick's final velocity in its mean velocity
@@ -74,7 +53,8 @@ class Config(Record):
     safety_radius: f32  # the least horizontal distance between two drones, m
     downwash: f32  # the least vertical distance, m
     neighbour_count: int
-    neighbours: Annotated[list[Neighbour], Neighbour, (MAX_NEIGHBOURS,)]
+    neighbours: PerNeighbour[Neighbour]
+    own: Annotated[list[f32], f32, (MAX_PARAMETERS,)]
 
 
 class Reference(Record):
@@ -92,86 +72,22 @@ class Beacon(Record):
 
     sender: int
     tick: int  # modulo 65536
-    valid: bool  # ga-rkf: `fit` holds an estimate; anchored: `theta` and all after `fit` do
+    valid: bool  # the fields that the method sends `if_valid` are there
     bounded: bool  # it was read from words that cannot stand for a huge number
     position: Vector  # m; zero unless positioning
     velocity: Vector  # expected over the coming tick, m/s
-    theta: Matrix  # ga-rkf: the consensus Θ; anchored: the leaders' Θ, relayed
-    fit: Matrix  # ga-rkf: the sender's own RAL estimate of Θ
-    drift: Vector  # anchored: the centroid's velocity, relayed, m/s
-    anchor_age: int  # anchored: ticks from the leaders' stamp on `theta` and `drift` to `tick`
-    error: Vector  # anchored: the sender's estimate of its own error, m
-    sigma: f32  # anchored: the deviation of `error`, m
-
-
-class AxisFilter(Record):
-    """A constant-acceleration Kalman filter on one axis. Its covariance is L D Lᵀ, L unit lower
-    triangular and D diagonal, so it is positive definite as long as d0, d1 and d2 are positive."""
-
-    value: f32
-    rate: f32
-    acceleration: f32
-    d0: f32  # also the variance of `value`
-    d1: f32
-    d2: f32
-    l10: f32
-    l20: f32
-    l21: f32
+    own: Annotated[list[f32], f32, (MAX_BEACON_FLOATS,)]
 
 
 class Edge(Record):
     """What an agent knows of one neighbour."""
 
     heard: bool  # a beacon arrived this tick
-    filled: bool  # geometry stood in for a measurement this tick
-    anchored: bool  # anchored: `axes` holds an estimate
-    outlier: bool  # anchored: that estimate was outvoted this tick
+    repeated: bool  # and it was not the first this tick
+    filled: bool  # the method made up for a missing measurement this tick
     age: int  # ticks since the stamp of its newest beacon
-    # z_ij in m: this tick's measurement, which `act` replaces with the estimate. Anchored adds
-    # the neighbour's own error to the measurement, and does not replace it.
-    displacement: Vector
+    displacement: Vector  # z_ij as last measured, which a method may replace with its estimate, m
     velocity: Vector  # the neighbour's, m/s
-    # The paper's filter of z_ij along each of `noise_axes`. Anchored keeps in `value` what this
-    # edge says its own error is, on the world's axes, and in the first `d0` the variance.
-    axes: Annotated[list[AxisFilter], AxisFilter, (MAX_DIM,)]
-    variance: f32  # anchored: that of the neighbour's estimate of its own error, m²
-    anchor_age: int  # anchored: the age of this tick's beacon's anchor; LONG_AGO without one
-    strikes: int  # anchored: measurements disputed in a row
-    disputed: f32  # anchored: time since the first of them, s
-
-
-class Geometry(Record):
-    """The estimate of Θ: RAL, consensus and the convergence indicator."""
-
-    feasible: bool  # RAL had a unique solution at the last `act`
-    fit: Matrix  # Θ_ral
-    leverage: Matrix  # p_ijᵀ leverage p_ij times R is the covariance of Θ_ral p_ij; (H Hᵀ)⁻¹
-    consensus: Matrix  # Θ_i
-    indicator: f32  # ψ
-    # Sums over this tick's beacons:
-    pull: Matrix  # ΔΘ_i of the consensus filter
-    disagreement: f32  # Σ ‖Θ_ral,i − Θ_ral,j‖²
-    pairs: int  # terms in that sum
-
-
-class Anchor(Record):
-    """The newest word from the leaders, and the motion of the target that follows from it."""
-
-    age: int  # ticks since the leaders' stamp; LONG_AGO before any
-    theta: Matrix  # as stamped
-    drift: Vector  # as stamped, m/s
-    filtered_age: int  # the age of the last anchor that the filters took in
-    filtered_drift: Vector  # and its drift
-    silence: f32  # time since a newer anchor arrived, s
-    engagement: f32  # 1 while anchors arrive, fading to 0, which is a hover
-    travel: Vector  # how far the centroid is thought to have moved since the stamp, m
-    theta_now: Matrix  # Θ carried forward to this tick
-    theta_rate: Matrix  # 1/s
-    target_step: Vector  # how far its own target moved since the last tick, m
-    target_velocity: Vector  # m/s
-    target_acceleration: Vector  # m/s²
-    theta_filters: Annotated[list[AxisFilter], AxisFilter, (MAX_DIM * MAX_DIM,)]  # by rows
-    drift_filters: Annotated[list[AxisFilter], AxisFilter, (MAX_DIM,)]
 
 
 class Track(Record):
@@ -187,21 +103,13 @@ class Track(Record):
 
 
 class Counters(Record):
-    """Every clamp, rejection and fallback. They wrap at 2³²."""
+    """Every clamp, rejection and fallback outside the method. They wrap at 2³²."""
 
     bad_sensors: u32  # own readings that were not finite, or huge
     bad_beacons: u32  # likewise for beacons and measured displacements
     stale_beacons: u32  # duplicated, overtaken, too old, or from the future
     skipped_ticks: u32  # steps whose tick did not follow the last
     restarts: u32  # the state was dropped after a pause or a numerical fault
-    infeasible_fits: u32  # RAL had no unique solution
-    filled_edges: u32  # geometry stood in for a measurement
-    frozen_filters: u32  # an edge was too uncertain to predict further
-    fitted_velocities: u32  # a silent neighbour's velocity came from the velocity field
-    gated_measurements: u32
-    readmitted_edges: u32  # a disputed change lasted, so it was believed
-    outvoted_edges: u32
-    lost_anchors: u32  # no leader could be reached, so it began to hover
     dropped_tracks: u32  # more drones were near than there are tracks
     avoidances: u32
     speed_clamps: u32
@@ -213,30 +121,31 @@ class State(Record):
 
     started: bool
     located: bool  # this tick's position reading is usable
-    doubts_own_fix: bool  # anchored: most neighbours disagree with it at once
-    suspects: u32  # anchored: bit n is set while the neighbour in slot n seems wrong
     tick: int  # modulo 65536
     position: Vector  # m
     velocity: Vector  # m/s
     own_step: Vector  # how far it moved since the last tick, m
     command: Vector  # the output: a velocity, m/s
-    wanted: Vector  # the control law's velocity before the limits, m/s
+    wanted: Vector  # the method's velocity before the limits, m/s
     listened: f32  # avoidance: time since the start, up to a limit, s
     saturated: bool  # the last command was limited
-    integral: Vector  # of the constant-velocity law, m/s
+    # What a leader is told of its target. A follower's method may estimate it:
     knows_error: bool
-    error: Vector  # anchored, and leaders: the estimate of its own error, m
-    error_variance: f32  # m²
-    # Scratch space, so that a step needs no heap and little stack:
-    gram: Matrix
-    moment: Matrix
-    spare: Matrix
-    mean_offset: Vector
-    mean_velocity: Vector
-    spare_vector: Vector
+    error: Vector  # m
+    target_velocity: Vector  # m/s
+    target_acceleration: Vector  # m/s²
+    # A leader's alone:
+    reference_age: int  # ticks since it was last told
+    told_theta: Matrix
+    told_drift: Vector  # m/s
+    # What a method may report:
+    doubts_own_fix: bool
+    suspects: u32  # bit n is set while the neighbour in slot n seems wrong
+    indicator: f32  # how far the swarm is from agreeing; not negative
+    spare_vector: Vector  # scratch space, so that a step needs no heap and little stack
     # Largest last, since a Cortex-M4 reaches only 1020 bytes from a pointer in one instruction:
-    geometry: Geometry
     counters: Counters
-    anchor: Anchor
-    edges: Annotated[list[Edge], Edge, (MAX_NEIGHBOURS,)]
+    own_counters: Annotated[list[u32], u32, (MAX_COUNTERS,)]
+    edges: PerNeighbour[Edge]
     tracks: Annotated[list[Track], Track, (MAX_TRACKS,)]
+    own: Annotated[list[u32], u32, (MAX_STATE_WORDS,)]

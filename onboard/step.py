@@ -1,31 +1,39 @@
 """One agent's tick: `sense` once, `hear` each beacon that arrived, then `act`.
 
 These three are the only way in, and each checks what it is given, so nothing that is not finite
-reaches a filter or a command. A leader also calls `lead` after `sense`.
+reaches a filter or a command. A leader also calls `lead` after `sense`. The step owns what all
+methods share, and reaches `method` only through `onboard.seam`.
 """
 
-from onboard.anchor import hear_anchor, start_anchor
-from onboard.anchored import estimate_error, steer_to_target
 from onboard.avoidance import avoid_collisions, hear_drone, predict_tracks, start_gently
-from onboard.consensus import clear_sums, hear_geometry, start_geometry, update_consensus
-from onboard.control import apply_law, limit_acceleration, limit_speed
-from onboard.edges import start_edge, track_edges
 from onboard.linalg import clear_vector, copy_matrix, copy_vector, dimension, dot, squared_norm
-from onboard.ral import localise
+from onboard.linking import Hooks, forget
 from onboard.records import (
     LONG_AGO,
+    MAX_BEACON_FLOATS,
     MAX_NEIGHBOURS,
     MAX_TRACKS,
     Beacon,
     Config,
-    Estimator,
     Reference,
     State,
 )
-from onboard.subset import Vector, f32, kernel, sqrt
+from onboard.seam import (
+    call_estimate,
+    call_hear,
+    call_predict,
+    call_speak,
+    call_stand_in,
+    call_start,
+    call_steer,
+    call_steer_leader,
+)
+from onboard.steering import limit_acceleration, limit_speed, steer_to_target
+from onboard.subset import Vector, f32, kernel, u32
 
 # The squares of one input's numbers must add up to less than this; a NaN fails the same test.
 HUGE_SQUARED = f32(1e10)
+LARGEST_INDICATOR = f32(1e30)  # that telemetry can carry
 STALE_TIME = f32(2.0)  # s; an older beacon is ignored
 CLOCK_SLACK = 4  # ticks that a clock may skip, or run ahead of a neighbour's
 
@@ -37,7 +45,7 @@ def ticks_between(earlier: int, later: int) -> int:
 
 
 @kernel
-def restart(config: Config, state: State) -> None:
+def restart(method: Hooks, config: Config, state: State) -> None:
     """Forgets everything but the counters and this tick's readings."""
     if state.started:
         state.counters.restarts += 1
@@ -47,21 +55,28 @@ def restart(config: Config, state: State) -> None:
     state.knows_error = False
     state.doubts_own_fix = False
     state.suspects = 0
+    state.indicator = f32(0.0)
+    state.reference_age = LONG_AGO
     clear_vector(state.own_step)
     clear_vector(state.command)
-    clear_vector(state.integral)
     clear_vector(state.error)
-    start_geometry(state.geometry)
-    start_anchor(state.anchor)
+    clear_vector(state.target_velocity)
+    clear_vector(state.target_acceleration)
     for slot in range(config.neighbour_count):
-        start_edge(config, config.neighbours[slot], state.edges[slot])
+        edge = state.edges[slot]
+        edge.age = LONG_AGO
+        clear_vector(edge.displacement)
+        clear_vector(edge.velocity)
     for slot in range(MAX_TRACKS):
         state.tracks[slot].id = 0
         clear_vector(state.tracks[slot].displacement)
+    call_start(method, config, state)
 
 
 @kernel
-def sense(config: Config, state: State, tick: int, position: Vector, velocity: Vector) -> None:
+def sense(
+    method: Hooks, config: Config, state: State, tick: int, position: Vector, velocity: Vector
+) -> None:
     """Begins a tick with the agent's own readings. `position` is read only under positioning or
     by a leader. After a pause of more than a few ticks the agent starts afresh."""
     dim = dimension(config)
@@ -84,7 +99,7 @@ def sense(config: Config, state: State, tick: int, position: Vector, velocity: V
         state.counters.bad_sensors += 1
 
     if not state.started or abs(elapsed) > CLOCK_SLACK:
-        restart(config, state)
+        restart(method, config, state)
         elapsed = 0
         for axis in range(dim):
             state.command[axis] = state.velocity[axis]  # so that taking over makes no jump
@@ -97,13 +112,11 @@ def sense(config: Config, state: State, tick: int, position: Vector, velocity: V
         edge.filled = False
         if edge.age < LONG_AGO:
             edge.age += elapsed
-    if config.estimator == Estimator.GA_RKF:
-        clear_sums(state.geometry)
-    if state.anchor.age < LONG_AGO:
-        state.anchor.age += elapsed
-        state.anchor.filtered_age = state.anchor.age
+    if state.reference_age < LONG_AGO:
+        state.reference_age += elapsed
     if config.avoidance:
         predict_tracks(config, state, elapsed)
+    call_predict(method, config, state, elapsed)
 
 
 @kernel
@@ -117,39 +130,27 @@ def lead(config: Config, state: State, reference: Reference) -> None:
     if not size < HUGE_SQUARED:
         state.counters.bad_sensors += 1
         return
-    anchor = state.anchor
-    anchor.age = 0
-    copy_matrix(anchor.theta, reference.theta)
-    copy_vector(anchor.drift, reference.drift)
+    state.reference_age = 0
+    copy_matrix(state.told_theta, reference.theta)
+    copy_vector(state.told_drift, reference.drift)
     for axis in range(dim):
         acceleration = reference.acceleration[axis]
-        anchor.target_acceleration[axis] = acceleration
+        state.target_acceleration[axis] = acceleration
         half_tick = f32(0.5) * config.dt * acceleration
-        anchor.target_velocity[axis] = reference.velocity[axis] - half_tick
+        state.target_velocity[axis] = reference.velocity[axis] - half_tick
         state.error[axis] = state.position[axis] - reference.position[axis]
     state.knows_error = state.located
-    state.error_variance = f32(0.0)
 
 
 @kernel
 def beacon_is_sound(config: Config, beacon: Beacon) -> bool:
-    """Checks the fields that this agent will read."""
-    dim = dimension(config)
     if beacon.sender <= 0 or beacon.sender == config.id:
-        return False
-    relays_anchor = config.estimator == Estimator.ANCHORED and beacon.valid
-    if relays_anchor and (beacon.anchor_age < 0 or beacon.anchor_age > LONG_AGO):
         return False
     if beacon.bounded:
         return True
-    size = dot(beacon.velocity, beacon.velocity, dim)
-    if config.estimator == Estimator.GA_RKF or relays_anchor:
-        size += squared_norm(beacon.theta, dim)
-    if config.estimator == Estimator.GA_RKF and beacon.valid:
-        size += squared_norm(beacon.fit, dim)
-    if relays_anchor:
-        size += dot(beacon.drift, beacon.drift, dim)
-        size += dot(beacon.error, beacon.error, dim) + beacon.sigma * beacon.sigma
+    size = dot(beacon.velocity, beacon.velocity, dimension(config))
+    for place in range(MAX_BEACON_FLOATS):
+        size += beacon.own[place] * beacon.own[place]
     return size < HUGE_SQUARED
 
 
@@ -163,7 +164,7 @@ def find_neighbour(config: Config, sender: int) -> int:
 
 
 @kernel
-def hear(config: Config, state: State, beacon: Beacon, measured: Vector) -> None:
+def hear(method: Hooks, config: Config, state: State, beacon: Beacon, measured: Vector) -> None:
     """Takes in a beacon. `measured` is z_ij from a relative sensor; positioning ignores it."""
     dim = dimension(config)
     age = ticks_between(beacon.tick & 65535, state.tick)
@@ -193,82 +194,84 @@ def hear(config: Config, state: State, beacon: Beacon, measured: Vector) -> None
     if slot < 0:
         return
     edge = state.edges[slot]
-    # Of two in one tick the newer is kept, though the first is already in the geometry's sums.
-    is_second = edge.heard
-    if is_second or age >= edge.age:
+    if edge.heard or age >= edge.age:  # of two in one tick, the newer is kept
         state.counters.stale_beacons += 1
     if age >= edge.age:
         return
+    edge.repeated = edge.heard
     edge.heard = True
     edge.age = age
     for axis in range(dim):
         edge.displacement[axis] = displacement[axis]
         edge.velocity[axis] = beacon.velocity[axis]
-
-    if config.estimator == Estimator.GA_RKF and not is_second:
-        hear_geometry(state.geometry, beacon, dim)
-    elif config.estimator == Estimator.ANCHORED and not config.leader:
-        edge.anchor_age = LONG_AGO
-        if beacon.valid:
-            edge.anchor_age = min(beacon.anchor_age + age, LONG_AGO)
-            edge.variance = beacon.sigma * beacon.sigma
-            for axis in range(dim):
-                edge.displacement[axis] += beacon.error[axis]
-            hear_anchor(state.anchor, beacon, edge.anchor_age)
+    call_hear(method, config, state, beacon, slot)
 
 
 @kernel
-def compose_beacon(config: Config, state: State, beacon: Beacon) -> None:
+def clear_news(beacon: Beacon) -> None:
+    beacon.valid = False
+    for place in range(MAX_BEACON_FLOATS):
+        beacon.own[place] = f32(0.0)
+
+
+@kernel
+def compose_beacon(method: Hooks, config: Config, state: State, beacon: Beacon) -> None:
     beacon.sender = config.id
     beacon.tick = state.tick
-    beacon.valid = False
     for axis in range(dimension(config)):
         beacon.position[axis] = state.position[axis] if config.positioning else f32(0.0)
         change = state.command[axis] - state.velocity[axis]
         beacon.velocity[axis] = state.command[axis] - (f32(1.0) - config.lag_share) * change
-    if config.estimator == Estimator.GA_RKF:
-        beacon.valid = state.geometry.feasible
-        copy_matrix(beacon.theta, state.geometry.consensus)
-        copy_matrix(beacon.fit, state.geometry.fit)
-    elif config.estimator == Estimator.ANCHORED and state.knows_error:
-        beacon.valid = True
-        copy_matrix(beacon.theta, state.anchor.theta)
-        copy_vector(beacon.drift, state.anchor.drift)
-        beacon.anchor_age = min(max(state.anchor.age, 0), LONG_AGO)
-        copy_vector(beacon.error, state.error)
-        beacon.sigma = sqrt(state.error_variance)
+    clear_news(beacon)
+    call_speak(method, config, state, beacon)
 
 
 @kernel
-def act(config: Config, state: State, beacon: Beacon) -> bool:
+def act(method: Hooks, config: Config, state: State, beacon: Beacon) -> bool:
     """Ends a tick: writes `state.command` and `beacon`. False if the beacon must not be sent,
     because the position in it is not known."""
     dim = dimension(config)
-    if config.estimator == Estimator.GA_RKF:
-        localise(config, state)
-        update_consensus(state.geometry, config.consensus_step, dim)
-
-    if config.leader or config.estimator == Estimator.ANCHORED:
-        if not config.leader:
-            estimate_error(config, state)
-        elif state.anchor.age != 0:
-            state.knows_error = False
-        clear_vector(state.wanted)
+    call_estimate(method, config, state)
+    clear_vector(state.wanted)
+    if config.leader:
+        state.knows_error = state.knows_error and state.reference_age == 0
         if state.knows_error:
             steer_to_target(config, state)
+        call_steer_leader(method, config, state)
     else:
-        if config.estimator != Estimator.NONE:
-            track_edges(config, state)
-        apply_law(config, state)
+        call_steer(method, config, state)
 
     if config.avoidance:
         start_gently(config, state)
     limit_acceleration(config, state)
     if config.avoidance:
         avoid_collisions(config, state)
-    # The last line of defence, for a configuration that makes no sense.
+    # The last line of defence, against a method or a configuration that makes no sense.
     if not dot(state.command, state.command, dim) < HUGE_SQUARED * HUGE_SQUARED:
-        restart(config, state)
+        forget(state)
+        restart(method, config, state)
     limit_speed(config, state)
-    compose_beacon(config, state, beacon)
+    state.suspects &= u32((1 << config.neighbour_count) - 1)
+    state.indicator = min(LARGEST_INDICATOR, abs(state.indicator))
+    compose_beacon(method, config, state, beacon)
     return state.located or not config.positioning
+
+
+@kernel
+def announce(method: Hooks, config: Config, state: State, beacon: Beacon) -> None:
+    """The method's part of the beacon of a drone that is not stepping, of which none is `valid`."""
+    if not state.started:
+        call_start(method, config, state)
+    clear_news(beacon)
+    call_speak(method, config, state, beacon)
+    beacon.valid = False
+
+
+@kernel
+def speak_for_leader(
+    method: Hooks, config: Config, beacon: Beacon, reference: Reference, age: int
+) -> None:
+    """Completes the beacon of a virtual leader, from a manoeuvre that is `age` ticks old."""
+    clear_news(beacon)
+    if age < LONG_AGO:
+        call_stand_in(method, config, beacon, reference, age)

@@ -6,10 +6,20 @@ compiles it without its memory runtime, so an allocation is a compile error, and
 one would promote the expression to double.
 """
 
+import inspect
 from collections.abc import Callable
 from functools import cache
-from math import sqrt
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar, cast, get_args, get_origin
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    NamedTuple,
+    TypeAlias,
+    TypeVar,
+    cast,
+    get_args,
+    get_origin,
+)
 
 import numba
 import numpy as np
@@ -18,11 +28,14 @@ from numpy.typing import NDArray
 __all__ = ["MAX_DIM", "Matrix", "Record", "Vector", "dtype_of", "f32", "kernel", "sqrt", "u32"]
 
 if TYPE_CHECKING:
+    from math import sqrt
+
     f32 = float
     u32 = int
 else:
     f32 = np.float32
     u32 = np.uint32
+    sqrt = np.sqrt  # which keeps to float32 in uncompiled code too
 
 MAX_DIM = 3
 
@@ -35,21 +48,81 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compiles on first use, with no allocator and with IEEE division in place of exceptions."""
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy", forceinline=True)(function))
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
 class Record:
     """Declares a C struct. A field is `f32`, `int` (32 bits), `u32`, `bool`, another record, or
-    `Annotated[list[Element], Element, shape]` for an array. Instances are NumPy records."""
+    `Annotated[list[Element], Element, shape]` for an array. Instances are NumPy records.
+
+    A record that ends in an array named `own` can be subclassed, once. The subclass's fields take
+    that array's place, so the same bytes are a record of either class."""
+
+
+class Sent(NamedTuple):
+    step: str | float
+    if_valid: bool
+
+
+def sent(step: str | float, *, if_valid: bool = False) -> Any:
+    """Declares how a beacon's field travels: each number as a 16-bit multiple of `step`, which is
+    a number, or "position", "velocity" or "theta" for a step that is sized from the scenario.
+    With `if_valid`, it is sent only while the beacon is `valid`."""
+    return Sent(step, if_valid)
+
+
+class Counted:
+    """What `counter` returns."""
+
+
+def counter() -> Any:
+    """Declares a `u32` of a method's state as a count that is reported, and outlives a restart."""
+    return Counted()
+
+
+def fields_of(declared: type) -> dict[str, Any]:
+    """The annotations of the fields that this class itself declares."""
+    return inspect.get_annotations(declared, eval_str=True)
+
+
+def counters_of(declared: type) -> list[str]:
+    return [name for name, value in vars(declared).items() if isinstance(value, Counted)]
+
+
+def base_of(declared: type) -> type | None:
+    """The record that this one extends."""
+    return None if declared.__base__ in (Record, object) else declared.__base__
+
+
+@cache
+def own_dtype(declared: Any) -> np.dtype[Any]:
+    """The NumPy type of the fields that this class itself declares, counters apart."""
+    kept = (item for item in fields_of(declared).items() if item[0] not in counters_of(declared))
+    return np.dtype([(name, dtype_of(kind)) for name, kind in kept], align=True)
 
 
 @cache
 def dtype_of(declared: Any) -> np.dtype[Any]:
     """The NumPy type of a record or field, laid out as a C compiler would."""
     if get_origin(declared) is Annotated:
-        _, element, shape = get_args(declared)
-        return np.dtype((dtype_of(element), shape))
-    if issubclass(declared, Record):
-        fields = [(name, dtype_of(kind)) for name, kind in declared.__annotations__.items()]
-        return np.dtype(fields, align=True)
-    return np.dtype(np.int32 if declared is int else declared)
+        listed, *element, shape = get_args(declared)
+        inner = dtype_of(element[0] if element else get_args(listed)[0])
+        return np.dtype((inner.base, (*shape, *inner.shape)))
+    if not issubclass(declared, Record):
+        return np.dtype(np.int32 if declared is int else declared)
+    if (base := base_of(declared)) is None:
+        return own_dtype(declared)
+
+    fields: dict[str, Any] = dict(dtype_of(base).fields or {})
+    start = fields.pop("own")[1]
+    for name, (kind, offset, *_) in (own_dtype(declared).fields or {}).items():
+        fields[name] = kind, start + offset
+    if counters := counters_of(declared):
+        start = fields.pop("own_counters")[1]
+        fields |= {name: (np.uint32, start + 4 * place) for place, name in enumerate(counters)}
+    names = sorted(fields, key=lambda name: fields[name][1])
+    formats, offsets = zip(*(fields[name] for name in names), strict=True)
+    layout: Any = {"names": names, "formats": formats, "offsets": offsets}
+    layout["itemsize"] = dtype_of(base).itemsize
+    return cast(np.dtype[Any], np.dtype(layout, align=True))

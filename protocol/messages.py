@@ -1,6 +1,6 @@
 """The message table. On the wire a message is a msgpack array: its type, then its fields in order.
 
-Type numbers and fields are fixed for a `VERSION`; a new message takes a new number. Positions
+A released message keeps its number and fields, and a new one takes a new number. Positions
 and velocities are in the world frame, z up. A tick is a count of control periods since the
 station started the run.
 """
@@ -11,7 +11,7 @@ from typing import Annotated, Any, ClassVar, dataclass_transform
 
 from protocol.fields import Kind, Packed, Raw, Real, Unsigned
 
-VERSION = 1
+VERSION = 2
 PEER_FRAME = 57  # bytes; 60 fit, but occasionally trip a Crazyflie's watchdog
 GROUND_FRAME = 30  # bytes in a CRTP packet
 CHUNK_DATA = 23  # bytes; the rest of a ground frame is the chunk's header
@@ -52,6 +52,7 @@ class Result(IntEnum):
     INVALID = 2  # the fields contradict each other
     NOT_CONFIGURED = 3
     REFUSED = 4  # not in the agent's present mode
+    NOT_IN_IMAGE = 5  # it was built without that method, or for the other dimension
 
 
 TABLE: dict[int, type["Message"]] = {}
@@ -91,7 +92,7 @@ class Chunk(Message, number=2):
 
 
 class Configuration(Message, number=3):
-    """All that an agent is told before a flight. Clears its state and its rules; acknowledged."""
+    """Version 1's `Setup`. An agent only answers `WRONG_VERSION`, if that is so."""
 
     version: Annotated[int, Unsigned(127)]
     sequence: Sequence
@@ -228,7 +229,7 @@ class Clock(Message, number=15):
 
 
 class Autonomy(Message, number=16):
-    """How to fly alone. Follows `Configuration`; acknowledged."""
+    """How to fly alone. Follows `Setup`; acknowledged."""
 
     sequence: Sequence
     floor: Annotated[float, Real(-1e3, 1e3, "m, the z that it reads on the ground")]
@@ -256,3 +257,40 @@ class LeaderShape(Message, number=18):
 
     tick: Annotated[int, Unsigned(127, unit="tick, modulo 128")]
     words: Annotated[tuple[int, ...], Packed("h", 12)]
+
+
+# Since version 2:
+
+
+class Setup(Message, number=19):
+    """All that an agent is told before a flight. Clears its state and its rules; acknowledged."""
+
+    version: Annotated[int, Unsigned(127)]
+    sequence: Sequence
+    id: Id
+    dimension: Annotated[int, Unsigned(3, low=2)]
+    method: Annotated[int, Unsigned(2**32 - 1, unit="its key")]
+    leader: Flag
+    positioning: Flag
+    avoidance: Flag
+    dt: Annotated[float, Real(1e-3, 0.5, "s")]
+    offset: Annotated[Floats, Packed("f", 3, 3, "m")]
+    noise_axes: Annotated[Floats, Packed("f", 9, 9, "by rows")]
+    noise_variances: Annotated[Floats, Packed("f", 3, 3, "m²")]
+    gain: Annotated[float, Real(unit="1/s")]
+    lag: Annotated[float, Real(high=10.0, unit="s")]
+    lag_share: Share
+    travel_share: Share
+    max_speed: Annotated[float, Real(1e-3, unit="m/s")]
+    max_acceleration: Annotated[float, Real(1e-3, unit="m/s²")]
+    safety_radius: Annotated[float, Real(1e-3, unit="m")]
+    downwash: Annotated[float, Real(1e-3, unit="m")]
+    position_step: Annotated[float, Real(1e-6, 1e3, "m")]
+    velocity_step: Annotated[float, Real(1e-9, 1e3, "m/s")]
+    theta_step: Annotated[float, Real(1e-6, 1e3)]
+    seed: Annotated[int, Unsigned(2**32 - 1)]
+    threshold: Threshold
+    block: Block
+    neighbour_ids: Annotated[bytes, Raw(16)]
+    neighbour_geometry: Annotated[Floats, Packed("f", 64, unit="offset in m and weight, each")]
+    parameters: Annotated[Floats, Packed("f", 12, unit="the method's, as it declares them")]

@@ -5,17 +5,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.caching import cached
+from onboard.linking import Hooks
+from onboard.methods import with_all_counters
 from onboard.records import Beacon, State
 from onboard.step import STALE_TIME, act, hear, lead, sense
 from onboard.subset import dtype_of, kernel, u32
 from protocol.drops import is_dropped
 from protocol.messages import BEACON_WORDS, MAX_ID
 from protocol.quantisation import pack_beacon, unpack_beacon
-from sim_backend.compiled import cached
+from sim_backend.briefing import counter_names
 from sim_backend.log import ARRIVAL, READINGS, report
 from sim_backend.mission import Mission
 from sim_backend.prefetch import prefetch
-from sim_backend.simulation import COUNTER_NAMES, Simulation
+from sim_backend.simulation import Simulation
 from sim_backend.world import log_and_move, measure, read_own, set_targets, write_reference
 
 CACHED_AGENTS = 64  # the states of more than this outgrow a core's own cache
@@ -42,6 +45,7 @@ def _log_arrival(arrival: Any, tick: int, receiver: int, sender: int, age: int, 
 
 @cached
 def _run_ticks(
+    method: Hooks,
     first_tick: int,
     world: tuple[Any, Any, Any, Any],
     agents: tuple[Any, Any, Any, Any, Any],
@@ -70,7 +74,7 @@ def _run_ticks(
             config, state = configs[index], states[index]
             own = readings[step, index] if len(readings) else bench.readings
             read_own(laws, bodies, index, tick, own.position, own.velocity)
-            sense(config, state, tick, own.position, own.velocity)
+            sense(method, config, state, tick, own.position, own.velocity)
             if config.leader:
                 write_reference(laws, bodies[index], poses, step + 1, own.reference)
                 lead(config, state, own.reference)
@@ -91,13 +95,13 @@ def _run_ticks(
                     bench.injected_drops += 1
                     continue
                 measure(laws, bodies, index, sender - 1, tick, bench.measured)
-                hear(config, state, in_flight.beacon, bench.measured)
+                hear(method, config, state, in_flight.beacon, bench.measured)
                 if len(arrivals):
                     _log_arrival(arrivals[bench.arrivals], tick, index + 1, sender, age, bench)
                     bench.arrivals += 1
 
             outgoing = air[tick & last_slot, index]
-            if act(config, state, outgoing.beacon):
+            if act(method, config, state, outgoing.beacon):
                 outgoing.sent = tick + 1
                 count = pack_beacon(scales[index], outgoing.beacon, bench.words)
                 unpack_beacon(scales[index], bench.words, count, outgoing.beacon)
@@ -122,7 +126,8 @@ class BatchSimulation(Simulation):
         path: NDArray[Any] | None = None,
     ) -> None:
         super().__init__(mission, seed, keep_inputs=keep_inputs)
-        self.states = np.zeros(mission.size, dtype_of(State))
+        self._states = np.zeros(mission.size, dtype_of(State))
+        self.states = self._states.view(mission.method.state)
         self.order = np.arange(mission.size)  # of stepping; results do not depend on it
         self._path = path
         self._scales, self._plans = mission.scales(), mission.plans(seed)
@@ -134,11 +139,11 @@ class BatchSimulation(Simulation):
         self._bench = np.zeros(1, BENCH)
 
     def counters(self) -> dict[str, int]:
-        counters = self.states["counters"]
-        totals = {name: int(counters[name].sum()) for name in counters.dtype.names or ()}
+        totals = self.mission.method.counts(self._states)
         totals["clamped_values"] = int(self._scales["clamped_values"].sum())
         totals["injected_drops"] = int(self._bench["injected_drops"][0])
-        return {name: totals.get(name, 0) for name in COUNTER_NAMES}
+        names = counter_names(self.mission.method)
+        return with_all_counters({name: totals.get(name, 0) for name in names})
 
     def _apply_link_faults(self) -> None:
         for receiver, plan in enumerate(self._plans, start=1):
@@ -163,10 +168,12 @@ class BatchSimulation(Simulation):
         if self._path is not None and path.shape != rows.shape:
             raise ValueError("the path does not cover these ticks and agents")
         _run_ticks(
+            self.mission.method.hooks,
             self.tick,
             (self._laws, self._bodies, poses, np.ascontiguousarray(path)),
-            (self.mission.configs, self.states, self._scales, self._plans, self.order),
+            (self.mission.shared_configs, self._states, self._scales, self._plans, self.order),
             (self._audible, self._delays, self._air),
             (rows, readings, arrivals, self._bench),
         )
+        self.mission.method.check()
         return arrivals[: self._bench["arrivals"][0]]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.caching import cached
 from sim_backend import world
-from sim_backend.compiled import cached
 from sim_backend.log import READINGS
 from sim_backend.mission import Mission
 from sim_backend.network import Network
@@ -44,7 +44,7 @@ class LockstepSimulation(Simulation):
         nodes: Sequence[Node] | None = None,
     ) -> None:
         super().__init__(mission, seed, keep_inputs=keep_inputs)
-        self.nodes = nodes or [PythonNode() for _ in range(mission.size)]
+        self.nodes = nodes or [PythonNode(mission.method) for _ in range(mission.size)]
         self._network = Network(mission, seed, self.nodes)
         self._measured = np.zeros(3, np.float32)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from onboard.records import Config, Estimator, Reference, State
+from onboard.records import Config, Reference, State
 from onboard.subset import dtype_of, kernel
 from sim_backend.mission import Mission
 from sim_backend.trace import LinkState, Trace
@@ -61,7 +61,7 @@ class Log:
         bits = (1 << slots).astype(np.uint16)
         link_states = np.where(rows["heard"][:, receivers] & bits, LinkState.UP, LinkState.DOWN)
         link_states[(rows["filled"][:, receivers] & bits) > 0] = LinkState.FILLED
-        has_indicator = rows["present"] & (mission.configs["estimator"] == Estimator.GA_RKF)
+        has_indicator = rows["present"] & mission.method.declared("HAS_INDICATOR", False)
         return Trace(
             time=(self.first_tick + np.arange(len(rows), dtype=np.float64)) * mission.dt,
             positions=rows["position"][..., :dim].copy(),
@@ -96,6 +96,6 @@ def report(config: Config, state: State, row: Any) -> None:
     row.filled = filled
     row.suspects = state.suspects
     row.doubts_own_fix = state.doubts_own_fix
-    row.indicator = state.geometry.indicator
+    row.indicator = state.indicator
     for axis in range(3):
         row.command[axis] = state.command[axis]

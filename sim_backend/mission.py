@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.method import Method
+from onboard.records import Config
+from onboard.subset import dtype_of
 from protocol.drops import PLAN, loss_parameters
-from protocol.quantisation import SCALES
+from sim_backend.briefing import new_scales
 from sim_backend.faults import Fault, FaultSchedule
 from sim_backend.physics.conditions import Conditions
 from sim_backend.vehicles import Vehicle
@@ -23,7 +26,8 @@ class Mission:
     """Agent `i` is at index `i - 1`. The run covers ticks 0 to `ticks` - 1."""
 
     nominal: NDArray[np.float64]  # (N, D) m
-    configs: NDArray[Any]  # (N,) onboard Config records
+    method: Method
+    configs: NDArray[Any]  # (N,) records of the method's Config
     virtual: NDArray[np.bool_]  # (N,) leaders with no drone, which are always on target
     maneuver: Maneuver
     dt: float  # s
@@ -49,6 +53,11 @@ class Mission:
     @property
     def dimension(self) -> int:
         return int(self.nominal.shape[1])
+
+    @property
+    def shared_configs(self) -> NDArray[Any]:
+        """`configs` as the step takes them, with the same type under every method."""
+        return self.configs.view(dtype_of(Config))
 
     @cached_property
     def neighbours(self) -> NDArray[np.int32]:
@@ -77,8 +86,7 @@ class Mission:
 
     def scales(self) -> NDArray[Any]:
         """(N,) fresh `protocol.quantisation.Scales` records."""
-        row = (self.dimension, self.configs["estimator"][0], *self.steps, 0)
-        return np.array([row] * self.size, SCALES)
+        return np.array([new_scales(self.method, self.dimension, self.steps)] * self.size)
 
     def plans(self, seed: int) -> NDArray[Any]:
         """(N,) `protocol.drops.Plan` records with the usual loss and no rules."""

@@ -11,21 +11,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.methods import with_all_counters
 from onboard.subset import u32
 from protocol import messages
 from protocol.chunks import split
 from protocol.codec import decode, encode
 from protocol.messages import MAX_ID, Action, Result
+from sim_backend.briefing import configuration_message, counter_names, version_probe
 from sim_backend.faults import FaultSchedule, RuleSlots
 from sim_backend.log import ARRIVAL
 from sim_backend.mission import Mission
-from sim_backend.node import Node, configuration_message, is_dropped
-from sim_backend.simulation import COUNTER_NAMES
+from sim_backend.node import Node, is_dropped
 
 # (receiver's index, sender's index) to what the receiver's relative sensor reads, m.
 Measure = Callable[[int, int], tuple[float, ...]]
 
-Acknowledged = messages.Configuration | messages.FaultCommand | messages.FlightCommand
+Acknowledged = messages.Setup | messages.FaultCommand | messages.FlightCommand
 
 AIR_MEMORY = 4096  # ticks for which a beacon can still be delivered late
 _ACT = encode(messages.Act())
@@ -92,26 +93,35 @@ class Network:
         return np.array(arrivals, ARRIVAL)
 
     def counters(self) -> dict[str, int]:
-        totals = np.zeros(len(COUNTER_NAMES), np.int64)
+        names = counter_names(self._mission.method)
+        totals = np.zeros(len(names), np.int64)
         for index, node in enumerate(self._nodes):
             match [decode(reply) for reply in node.exchange([encode(messages.CountsRequest())])]:
-                case [messages.Counts(values)]:
-                    totals += values[: len(COUNTER_NAMES)]
+                case [messages.Counts(values)] if len(values) == len(names):
+                    totals += values
                 case _:
                     raise NodeError(f"agent {index + 1} did not report its counters")
-        return dict(zip(COUNTER_NAMES, totals.tolist(), strict=True))
+        return with_all_counters(dict(zip(names, totals.tolist(), strict=True)))
 
     def _next_sequence(self) -> int:
         return next(self._sequence) & 0xFFFF
 
     def _command(self, index: int, message: Acknowledged) -> None:
-        replies = self._nodes[index].exchange(split(encode(message)))
-        answers = [decode(reply) for reply in replies]
-        if messages.Acknowledgement(message.sequence, Result.ACCEPTED) not in answers:
-            what = type(message).__name__
-            raise NodeError(
-                f"agent {index + 1} did not accept its {what}: {answers or 'no answer'}"
-            )
+        answers = self._ask(index, message)
+        if messages.Acknowledgement(message.sequence, Result.ACCEPTED) in answers:
+            return
+        if not answers and isinstance(message, messages.Setup):
+            answers = self._ask(index, version_probe(message.sequence))
+        problem = f"did not accept its {type(message).__name__}: {answers or 'no answer'}"
+        if messages.Acknowledgement(message.sequence, Result.WRONG_VERSION) in answers:
+            problem = "runs another version of garkf; build it again from `garkf firmware`"
+        elif messages.Acknowledgement(message.sequence, Result.NOT_IN_IMAGE) in answers:
+            wanted = f"{self._mission.method.name} in {self._mission.dimension}-D"
+            problem = f"was built without {wanted}; build it again from `garkf firmware`"
+        raise NodeError(f"agent {index + 1} {problem}")
+
+    def _ask(self, index: int, message: messages.Message) -> list[messages.Message]:
+        return [decode(reply) for reply in self._nodes[index].exchange(split(encode(message)))]
 
     def _own_frames(self, index: int, tick: int, readings: Any) -> list[bytes]:
         position, velocity = readings["position"].tolist(), readings["velocity"].tolist()

@@ -7,15 +7,20 @@ from typing import Any, Protocol
 import numpy as np
 
 from onboard import compiled
+from onboard.caching import cached
+from onboard.method import Method, MethodError
+from onboard.methods import bundled_methods
 from onboard.records import Beacon, Config, Reference, State
 from onboard.subset import dtype_of, u32
 from protocol import drops, messages, quantisation
 from protocol.chunks import Assembler
 from protocol.codec import decode, encode
 from protocol.fields import ProtocolError
-from protocol.messages import VERSION, Action, Configuration, Message, Result
+from protocol.messages import VERSION, Action, Message, Result, Setup
 from sim_backend import log
-from sim_backend.compiled import cached
+from sim_backend.briefing import configuration_message, read_setup
+
+__all__ = ["Node", "PythonNode", "configuration_message", "is_dropped"]
 
 # Every receiver of a broadcast gets the same bytes, and messages are immutable.
 _decode = lru_cache(maxsize=512)(decode)
@@ -23,11 +28,6 @@ is_dropped = cached(drops.is_dropped)
 _pack_beacon = cached(quantisation.pack_beacon)
 _unpack_beacon = cached(quantisation.unpack_beacon)
 _report = cached(log.report)
-
-# Fields that `Configuration` shares by name with each of the agent's records.
-_CONFIG_FIELDS = [name for name in Config.__annotations__ if name in Configuration.FIELDS]
-_STEP_FIELDS = ("position_step", "velocity_step", "theta_step")
-_LOSS_FIELDS = ("seed", "threshold", "block")
 
 
 class Node(Protocol):
@@ -44,31 +44,16 @@ def _zeroed(declared: type) -> Any:
     return np.zeros(1, dtype_of(declared))[0]
 
 
-def configuration_message(config: Any, scales: Any, plan: Any, sequence: int) -> Configuration:
-    """From one agent's `Config`, `Scales` and `Plan` records."""
-    sources = ((config, _CONFIG_FIELDS), (scales, _STEP_FIELDS), (plan, _LOSS_FIELDS))
-    values = {name: record[name] for record, names in sources for name in names}
-    plain = {
-        name: tuple(value.ravel().tolist()) if value.ndim else value.item()
-        for name, value in values.items()
-    }
-    neighbours = config["neighbours"][: config["neighbour_count"]]
-    geometry = np.column_stack([neighbours["offset"], neighbours["weight"]])
-    return Configuration(
-        version=VERSION,
-        sequence=sequence,
-        neighbour_ids=bytes(neighbours["id"].tolist()),
-        neighbour_geometry=tuple(geometry.ravel().tolist()),
-        **plain,  # type: ignore[arg-type]
-    )
-
-
 class PythonNode:
-    """The reference node: the onboard step under Numba. `state` is there to be looked at."""
+    """The reference node: the onboard step under Numba. `state` is there to be looked at.
 
-    def __init__(self) -> None:
+    It runs any of `methods`, or with none given any bundled one."""
+
+    def __init__(self, *methods: Method) -> None:
+        self._methods = {method.key: method for method in methods or bundled_methods()}
+        self._method = next(iter(self._methods.values()))  # until it is told which
         self._assembler = Assembler()
-        self._configuration: Configuration | None = None
+        self._configuration: Setup | None = None
         self._bad_frames = 0
         self._clear()
 
@@ -79,6 +64,7 @@ class PythonNode:
                 replies += self._handle(_decode(frame))
             except ProtocolError:
                 self._bad_frames += 1
+        self._method.check()
         return [encode(reply) for reply in replies]
 
     def close(self) -> None:
@@ -113,43 +99,42 @@ class PythonNode:
                     if isinstance(inner, messages.Chunk):
                         raise ProtocolError("chunks do not nest")
                     return self._handle(inner)
-            case Configuration():
+            case messages.Configuration():
+                if message.version != VERSION:
+                    return [messages.Acknowledgement(message.sequence, Result.WRONG_VERSION)]
+            case Setup():
                 return [messages.Acknowledgement(message.sequence, self._configure(message))]
             case messages.FaultCommand() | messages.FlightCommand():
                 return [messages.Acknowledgement(message.sequence, self._obey(message))]
             case messages.CountsRequest():
                 wire = (self._scales["clamped_values"], self._injected_drops, self._bad_frames)
-                return [messages.Counts((*self.state["counters"].tolist(), *map(int, wire)))]
+                told = 0 if self._configuration is None else len(self._method.counters)
+                own = self.state["own_counters"][:told].tolist()
+                return [messages.Counts((*self.state["counters"].tolist(), *map(int, wire), *own))]
             case _:
                 raise ProtocolError(f"{type(message).__name__} is not for an agent")
         return []
 
-    def _configure(self, message: Configuration) -> Result:
+    def _configure(self, message: Setup) -> Result:
         if message.version != VERSION:
             return Result.WRONG_VERSION
+        if (method := self._methods.get(message.method)) is None:
+            return Result.NOT_IN_IMAGE
+        try:
+            method.words(message.dimension)
+        except MethodError:  # its beacon fits a frame only in two dimensions
+            return Result.NOT_IN_IMAGE
         ids = list(message.neighbour_ids)
         distinct = len({0, message.id, *ids}) == len(ids) + 2
         if not distinct or len(message.neighbour_geometry) != 4 * len(ids):
             return Result.INVALID
+        if len(message.parameters) != len(method.parameters):
+            return Result.INVALID
         if message == self._configuration:
             return Result.ACCEPTED  # a repeat, because the acknowledgement was lost
         self._clear()
-        self._configuration = message
-        for name in _CONFIG_FIELDS:
-            self._config[name] = np.reshape(getattr(message, name), np.shape(self._config[name]))
-        self._config["neighbour_count"] = len(ids)
-        neighbours = self._config["neighbours"][: len(ids)]
-        geometry = np.reshape(message.neighbour_geometry, (-1, 4))
-        neighbours["id"], neighbours["offset"], neighbours["weight"] = (
-            ids,
-            geometry[:, :3],
-            geometry[:, 3],
-        )
-        for name in ("dimension", "estimator", *_STEP_FIELDS):
-            self._scales[name] = getattr(message, name)
-        for name in _LOSS_FIELDS:
-            self._plan[name] = getattr(message, name)
-        self._plan["receiver"] = message.id
+        self._configuration, self._method = message, method
+        self._config, self._scales = read_setup(message, method, self._plan)
         return Result.ACCEPTED
 
     def _obey(self, message: messages.FaultCommand | messages.FlightCommand) -> Result:
@@ -169,7 +154,9 @@ class PythonNode:
         self._stepping = self._mode == Action.FORMATION
         if self._stepping:
             position, velocity = np.array([message.position, message.velocity], np.float32)
-            compiled.sense(self._config, self.state, message.tick, position, velocity)
+            compiled.sense(
+                self._method.hooks, self._config, self.state, message.tick, position, velocity
+            )
 
     def _lead(self, message: messages.Lead) -> None:
         if self._stepping and self._config["leader"]:
@@ -192,7 +179,7 @@ class PythonNode:
             raise ProtocolError("the beacon is from another configuration")
         self._incoming["sender"], self._incoming["tick"] = beacon.sender, beacon.tick
         measured = np.array(message.displacement, np.float32)
-        compiled.hear(self._config, self.state, self._incoming, measured)
+        compiled.hear(self._method.hooks, self._config, self.state, self._incoming, measured)
 
     def _act(self) -> list[Message]:
         replies: list[Message] = []
@@ -201,7 +188,7 @@ class PythonNode:
             idle = messages.Telemetry(short_tick, self._mode, 0, 0, 0, 0, 0.0)
             return [idle, messages.Command(self._tick, (0.0, 0.0, 0.0))]
         self._stepping = False
-        if compiled.act(self._config, self.state, self._outgoing):
+        if compiled.act(self._method.hooks, self._config, self.state, self._outgoing):
             count = _pack_beacon(self._scales, self._outgoing, self._words)
             words = tuple(self._words[:count].tolist())
             replies.append(messages.Beacon(int(self._config["id"]), short_tick, words))

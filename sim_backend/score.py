@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.caching import cached
 from onboard.subset import kernel
-from sim_backend.compiled import cached
 from sim_backend.log import Log
 from sim_backend.mission import Mission
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from onboard.records import Counters
+from sim_backend.briefing import COUNTER_NAMES
 from sim_backend.log import READINGS, ROW, Log
 from sim_backend.mission import Mission
 from sim_backend.world import create_world
 
-# The order of `Counts.values`: the step's own, then those of the wire around it.
-COUNTER_NAMES = (*Counters.__annotations__, "clamped_values", "injected_drops", "bad_frames")
+__all__ = ["COUNTER_NAMES", "ROWS_PER_LOG", "Simulation"]
+
 ROWS_PER_LOG = 16384  # small enough to stay in a core's cache
 
 
@@ -64,7 +64,7 @@ class Simulation(ABC):
 
     @abstractmethod
     def counters(self) -> dict[str, int]:
-        """`COUNTER_NAMES`, summed over the agents."""
+        """The step's, the wire's and the methods', summed over the agents."""
 
     def figures(self) -> dict[str, int]:
         """The worst that the engine measured of itself, such as instructions per step."""

@@ -46,11 +46,12 @@ static uint8_t frame[GARKF_LONGEST_MESSAGE];
 static void configure(uint32_t now_ms) {
     const float offset[] = {-0.5f, 0, 0}, axes[] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
     const float variances[] = {1e-4f, 1e-4f, 0}, geometry[] = {-1.0f, 0, 0, 1.0f};
+    const float parameters[] = {5e-4f};  // the anchored method's odometry_noise
     const uint8_t leaders[] = {2};
-    GarkfConfigurationMessage configuration = {
-        .version = GARKF_VERSION, .id = 1, .dimension = 2, .estimator = GARKF_ESTIMATOR_ANCHORED,
+    GarkfSetupMessage setup = {
+        .version = GARKF_VERSION, .id = 1, .dimension = 2, .method = GARKF_KEY_ANCHORED,
         .positioning = 1, .dt = TICK_MS / 1000.0f, .offset = BIN(offset), .noise_axes = BIN(axes),
-        .noise_variances = BIN(variances), .odometry_noise = 5e-4f, .gain = 2.0f,
+        .noise_variances = BIN(variances), .parameters = BIN(parameters), .gain = 2.0f,
         .lag_share = 1.0f, .travel_share = 1.0f, .max_speed = 1.0f, .max_acceleration = 2.0f,
         .safety_radius = 0.2f, .downwash = 0.6f, .position_step = 1e-3f, .velocity_step = 1e-3f,
         .theta_step = 1e-3f, .threshold = GARKF_ALWAYS, .block = GARKF_BLOCK_UNIT,
@@ -59,7 +60,7 @@ static void configure(uint32_t now_ms) {
         .sequence = 1, .altitude = 1.0f, .parking = 0.3f, .vertical_speed = 0.4f,
         .hold_after = 500, .land_after = 3000, .telemetry_period = 4, .slots = 1,
         .leaders = BIN(leaders)};
-    SEND(configuration, configuration);
+    SEND(setup, setup);
     SEND(autonomy, autonomy);
 }
 

@@ -19,7 +19,7 @@ from ground.formation import Formation, survives
 from ground.formation.model import Floats
 from ground.formation.stability import Mask, position_loop, surviving_links
 from ground.scenario import Scenario, build_mission
-from onboard.control import VELOCITY_RIDGE
+from onboard.methods.ga_rkf.laws import VELOCITY_RIDGE
 
 NEUTRAL = 1e-7  # 1/s; a mode this slow neither decays nor grows
 
@@ -35,8 +35,9 @@ class LinearLoop:
         self._formation = formation = scenario.formation
         self._estimator, self._law = scenario.spec.estimator.kind, scenario.spec.control.law
         config = build_mission(scenario).configs[formation.followers[0] - 1]
-        self._gain, self._integral_gain = float(config["gain"]), float(config["integral_gain"])
-        self._relaxation_rate = float(config["relaxation"] / config["dt"])  # 1/s
+        tuned = {name: config[name] for name in config.dtype.names}
+        self._gain, self._integral_gain = float(tuned["gain"]), float(tuned.get("integral_gain", 0))
+        self._relaxation_rate = float(tuned.get("relaxation", 0) / tuned["dt"])  # 1/s
 
     def intact_rate(self) -> float:
         """`predict(Loss()).rate`, mode by mode, which stays quick for any size of swarm."""
@@ -90,7 +91,7 @@ def _decay_rate(system: Floats) -> float:
 
 
 def _velocity_loop(formation: Formation, hears: Mask) -> Floats:
-    """V, as `onboard.control.fit_silent_velocities` makes it."""
+    """V, as `onboard.methods.ga_rkf.laws.fit_silent_velocities` makes it."""
     identity = np.eye(formation.size, dtype=bool)
     known = hears | identity
     loop = formation.stress * known

@@ -9,17 +9,20 @@ from protocol import decode, encode, messages
 from protocol.chunks import Assembler, split
 from protocol.fields import ProtocolError
 from protocol.messages import Action, Result
+from sim_backend.briefing import version_probe
 
 RETRY_AFTER = 0.25  # s, on top of the time that its frames take
 FRAME_TIME = 0.05  # s, on the slowest link that preflight accepts
 ATTEMPTS = 6
+PROBED_ATTEMPT = 3  # with this repeat of an unanswered Setup, an older app is asked to say so
 
-Order = messages.Configuration | messages.Autonomy | messages.FaultCommand | messages.FlightCommand
+Order = messages.Setup | messages.Autonomy | messages.FaultCommand | messages.FlightCommand
 
 _REFUSALS = {
     Result.WRONG_VERSION: "runs another version of the garkf app",
     Result.INVALID: "finds its {} invalid",
     Result.NOT_CONFIGURED: "has lost its configuration",
+    Result.NOT_IN_IMAGE: "has an app that was built without this method or dimension",
     Result.REFUSED: "refuses its {}",
 }
 
@@ -43,7 +46,7 @@ class Remote:
         self.counts: Counter[str] = Counter()
         self._fleet, self._drone = fleet, drone
         self._assembler = Assembler()
-        # A drone takes the same Configuration twice for a repeat, and would keep its last flight's
+        # A drone takes the same Setup twice for a repeat, and would keep its last flight's
         # rules. So the numbers start somewhere else each time.
         self._sequence = round(1000 * fleet.now())
         # Settings go one at a time, so that a repeat cannot undo a later one. A change of mode
@@ -103,6 +106,8 @@ class Remote:
                 self._fail(f"does not acknowledge its {type(pending.message).__name__}")
                 return
             frames = split(encode(pending.message))
+            if pending.attempts == PROBED_ATTEMPT and not self.answered:
+                frames += split(encode(version_probe(pending.message.sequence)))
             for frame in frames:
                 self._fleet.send_app(self._drone, frame)
             self.counts["commands_repeated"] += pending.attempts > 0

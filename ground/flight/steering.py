@@ -74,7 +74,7 @@ class StationSteering(Network, Steering):
         # A few ticks on perfect links load all the compiled code, which takes seconds.
         perfect = replace(mission, availability=1.0, delay=0, faults=())
         LockstepSimulation(perfect, seed).advance(3)
-        super().__init__(mission, seed, [PythonNode() for _ in range(mission.size)])
+        super().__init__(mission, seed, [PythonNode(mission.method) for _ in range(mission.size)])
         self.schedule = mission.schedule()
 
     def steer(self, pilot: Pilot, row: Any, place: Motion, strays: Motion) -> None:

@@ -87,7 +87,7 @@ def _follow(mission: Mission, agent: int, paths: dict[int, NDArray[Any]]) -> Edg
 
     def follow(seed: int) -> tuple[NDArray[Any], ...]:
         watched = watch(mission, seed, paths[seed], SAMPLES)
-        filters = watched.states["edges"]["axes"][:, receivers, slots, :dim]
+        filters = watched.states["filters"]["axes"][:, receivers, slots, :dim]
         positions = watched.rows["position"][watched.ticks, :, :dim]
         errors = filters["value"] - (positions[:, receivers] - positions[:, senders]) @ noise_axes.T
         nees = (errors**2 / filters["d0"]).mean(axis=(1, 2))

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ground.formation import geometry
 from ground.formation.model import Floats
-from onboard.edges import FIRST_MOTION_VARIANCE, FIRST_VARIANCE
-from onboard.records import Estimator
+from onboard.methods.ga_rkf.edges import FIRST_MOTION_VARIANCE, FIRST_VARIANCE
 from sim_backend.mission import Mission
 
 
@@ -40,7 +39,7 @@ def _observed_information(mission: Mission, agent: int, slot: int, rows: NDArray
     """(runs, ticks, D, D): R⁻¹ when heard; otherwise (R_geo + ψ I)⁻¹, or zero under RKF."""
     config, dim = mission.configs[agent - 1], mission.dimension
     heard = (rows["heard"] >> slot & 1).astype(bool)[..., None, None]
-    if config["estimator"] != Estimator.GA_RKF:
+    if mission.method.name != "ga-rkf":
         return np.asarray(heard * np.linalg.inv(mission.noise))
     offsets = config["neighbours"]["offset"][:, :dim].astype(np.float64)
     masks, patterns = np.unique(rows["heard"], return_inverse=True)

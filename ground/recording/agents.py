@@ -5,27 +5,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.caching import cached
 from onboard.compiled import act, hear, lead, sense
-from onboard.records import Estimator, State
+from onboard.linking import Hooks
+from onboard.records import State
 from onboard.step import STALE_TIME
 from onboard.subset import dtype_of
 from protocol.messages import BEACON_WORDS
 from protocol.quantisation import pack_beacon, unpack_beacon
 from sim_backend.batch import IN_FLIGHT
-from sim_backend.compiled import cached
 from sim_backend.mission import Mission
 
 
 @cached
 def _step_agents(
-    tick: int, inputs: tuple[Any, Any, Any], agents: tuple[Any, Any, Any], air: Any
+    method: Hooks, tick: int, inputs: tuple[Any, Any, Any], agents: tuple[Any, Any], air: Any
 ) -> None:
     rows, readings, arrivals = inputs
-    configs, states, told_errors = agents
+    configs, states = agents
     for index in range(len(rows)):
         if rows[index].present:
             own = readings[index]
-            sense(configs[index], states[index], tick, own.position, own.velocity)
+            sense(method, configs[index], states[index], tick, own.position, own.velocity)
             if configs[index].leader:
                 lead(configs[index], states[index], own.reference)
 
@@ -33,15 +34,11 @@ def _step_agents(
         receiver, sent_at = arrival.receiver - 1, tick - arrival.age
         config, in_flight = configs[receiver], air[sent_at % len(air), arrival.sender - 1]
         if sent_at >= 0 and in_flight.sent == sent_at + 1:
-            hear(config, states[receiver], in_flight.beacon, arrival.displacement)
-            for slot in range(config.neighbour_count):
-                if config.neighbours[slot].id == arrival.sender and in_flight.beacon.valid:
-                    for axis in range(3):
-                        told_errors[receiver, slot, axis] = in_flight.beacon.error[axis]
+            hear(method, config, states[receiver], in_flight.beacon, arrival.displacement)
 
     for index in range(len(rows)):
         outgoing = air[tick % len(air), index]
-        if rows[index].present and act(configs[index], states[index], outgoing.beacon):
+        if rows[index].present and act(method, configs[index], states[index], outgoing.beacon):
             outgoing.sent = tick + 1
 
 
@@ -63,14 +60,14 @@ class Agents:
         self._scales, self._words = mission.scales(), np.zeros(BEACON_WORDS, np.int16)
         # A ring, as deep as the oldest beacon that an agent would heed.
         self._air = np.zeros((int(STALE_TIME / mission.dt) + 2, mission.size), IN_FLIGHT)
-        self._told_errors = np.zeros((*mission.neighbours.shape, 3), np.float32)  # by slot
 
     def step(
         self, tick: int, rows: NDArray[Any], readings: NDArray[Any], arrivals: NDArray[Any]
     ) -> None:
         """Steps the agents that are present, on this tick's inputs. `broadcast` ends the tick."""
-        agents = (self._mission.configs, self.states, self._told_errors)
-        _step_agents(tick, (rows, readings, arrivals), agents, self._air)
+        method, agents = self._mission.method, (self._mission.shared_configs, self.states)
+        _step_agents(method.hooks, tick, (rows, readings, arrivals), agents, self._air)
+        method.check()
 
     def move_as(self, other: "Agents", tick: int) -> None:
         """Takes over the commands of `other`, and the velocities that it is about to broadcast."""
@@ -83,15 +80,8 @@ class Agents:
         _round_beacons(tick, self._outgoing(tick), self._scales, self._words)
 
     def displacements(self) -> NDArray[np.float32]:
-        """(N, 16, 3) m: what each agent takes its position minus each neighbour's to be.
-
-        The anchored estimator holds errors, which imply Θ p_ij + its own − the neighbour's."""
-        configs = self._mission.configs
-        if configs["estimator"][0] != Estimator.ANCHORED:
-            return np.asarray(self.states["edges"]["displacement"])
-        shapes = self.states["anchor"]["theta_now"]
-        wanted = configs["neighbours"]["offset"] @ shapes.transpose(0, 2, 1)
-        return np.asarray(wanted + self.states["error"][:, None] - self._told_errors)
+        """(N, 16, 3) m: what each agent takes its position minus each neighbour's to be."""
+        return self._mission.method.displacements(self._mission.configs, self.states)
 
     def _outgoing(self, tick: int) -> NDArray[Any]:
         return np.asarray(self._air[tick % len(self._air)])

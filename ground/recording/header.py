@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ground.recording.layout import FORMAT
 from ground.scenario import Scenario, load_scenario
-from onboard.records import Config, Estimator
-from onboard.subset import dtype_of
+from onboard.avoidance import AVOIDANCE_REVISION
+from onboard.methods import find_method
 from sim_backend.faults import Fault
 from sim_backend.mission import Maneuver, Mission
 from sim_backend.vehicles import Vehicle
@@ -21,6 +21,7 @@ _NUMBERS = (
     *("dt", "ticks", "settle_tick", "lag", "start_scatter", "velocity_sigma"),
     *("availability", "burst", "delay"),
 )
+_FORMAT_1_METHODS = ("none", "rkf", "ga-rkf", "anchored")  # by each agent's `estimator`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +32,22 @@ class Header:
     written_by: str  # the version of garkf
     keys: dict[str, Any]  # the scenario, for `load_scenario`
     mission: Mission  # as it was, whatever today's defaults would make of `keys`
+    revisions: dict[str, int]  # of the method, and of avoidance if it was on
 
     @property
     def estimator(self) -> str:
-        return Estimator(self.mission.configs["estimator"][0]).name.lower().replace("_", "-")
+        return self.mission.method.name
+
+    @property
+    def changed(self) -> list[str]:
+        """Those of the method and avoidance whose commands are no longer what they were."""
+        today = _revisions(self.mission)
+        return [name for name, revision in today.items() if self.revisions.get(name) != revision]
+
+
+def _revisions(mission: Mission) -> dict[str, int]:
+    avoidance = {"avoidance": AVOIDANCE_REVISION} if mission.configs["avoidance"].any() else {}
+    return {mission.method.name: mission.method.revision} | avoidance
 
 
 def write_header(
@@ -58,6 +71,7 @@ def write_header(
         "seed": str(seed),
         "scenario": _exact_json(scenario.to_dict()),
         "mission": _exact_json(described),
+        "method": _exact_json({"name": mission.method.name, "revisions": _revisions(mission)}),
         "agents": _exact_json([_by_name(config) for config in mission.configs]),
     }
     return pairs | {"checksum": _checksum(pairs)}
@@ -68,10 +82,20 @@ def read_header(pairs: dict[str, str]) -> Header:
     if pairs["checksum"] != _checksum(pairs):
         raise ValueError("the checksum does not match")
     keys, described, agents = (json.loads(pairs[key]) for key in ("scenario", "mission", "agents"))
-    configs = np.zeros(len(agents), dtype_of(Config))
+    if "method" in pairs:
+        recorded = json.loads(pairs["method"])
+    else:
+        name = _FORMAT_1_METHODS[agents[0]["estimator"]]
+        recorded = {"name": name, "revisions": {name: 1, "avoidance": 1}}
+    method = find_method(recorded["name"])
+    configs = np.zeros(len(agents), method.config)
+    for name, default in method.parameters.items():
+        configs[name] = default
     for config, values in zip(configs, agents, strict=True):
         _fill(config, values)
+    configs["method"] = method.key
     mission = Mission(
+        method=method,
         nominal=np.array(described["nominal"], np.float64).reshape(len(agents), -1),
         configs=configs,
         virtual=np.array(described["virtual"], np.bool_),
@@ -94,6 +118,7 @@ def read_header(pairs: dict[str, str]) -> Header:
         written_by=pairs["written_by"],
         keys=keys,
         mission=mission,
+        revisions=dict(recorded["revisions"]),
     )
 
 
@@ -109,7 +134,6 @@ def _check(mission: Mission) -> None:
     if not (
         mission.dimension in (2, 3)
         and 1e-3 <= mission.dt <= 1
-        and np.isin(mission.configs["estimator"], list(Estimator)).all()
         and (mission.configs["dimension"] == mission.dimension).all()
         and (counts == np.count_nonzero(slots, axis=1)).all()
         and ((slots >= 0) & (slots <= mission.size)).all()
@@ -140,7 +164,7 @@ def _by_name(record: Any) -> dict[str, Any]:
 
 
 def _fill(record: Any, values: dict[str, Any]) -> None:
-    """A setting that is newer than the recording stays zero."""
+    """A setting that is newer than the recording stays as it is."""
     for name in values.keys() & set(record.dtype.names):
         if name == "neighbours":
             for slot, neighbour in enumerate(values[name]):

@@ -1,4 +1,4 @@
-"""Format 1 of a recording's bulk data, byte for byte.
+"""A recording's bulk data, byte for byte.
 
 These tables belong to the file, not to the simulator: they are packed, little-endian, and copied
 to and from the records in memory by name. Changing one makes a new `FORMAT`, and the reader must
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-FORMAT = 1
+FORMAT = 2
 METADATA = "garkf"  # the name of the MCAP metadata record that opens the file
 
 TICKS_TOPIC = "/raw/ticks"

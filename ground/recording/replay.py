@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ground.errors import InputError
 from ground.recording.agents import Agents
 from ground.recording.reader import Recording
-from onboard.records import Estimator
-from onboard.settings import choose
+from ground.scenario import build_mission, load_scenario
+from onboard.methods import find_method
+from onboard.records import Config
 from sim_backend.mission import Mission
 
 
@@ -41,6 +42,7 @@ class Replay:
     differing: int
     first_difference: Difference | None
     estimation: dict[str, Estimation]  # by estimator, the recorded one first
+    changed: tuple[str, ...] = ()  # the method or avoidance, if revised since the recording
 
 
 def replay_recording(recording: Recording, estimator: str | None = None) -> Replay:
@@ -55,7 +57,7 @@ def replay_recording(recording: Recording, estimator: str | None = None) -> Repl
     original = Agents(mission)
     swarms = {own: original}
     if estimator not in (None, own):
-        swarms[str(estimator)] = Agents(_with_estimator(mission, str(estimator)))
+        swarms[str(estimator)] = Agents(_with_estimator(recording, str(estimator)))
     errors = {name: _EdgeErrors(mission) for name in swarms}
     ticks = commands = differing = 0
     first_difference = None
@@ -80,16 +82,23 @@ def replay_recording(recording: Recording, estimator: str | None = None) -> Repl
     if not ticks:
         raise InputError("lacks its first ticks, so it cannot be replayed", file=recording.path)
     estimation = {name: error.estimation() for name, error in errors.items()}
-    return Replay(ticks, commands, differing, first_difference, estimation)
+    return Replay(
+        ticks, commands, differing, first_difference, estimation, tuple(recording.header.changed)
+    )
 
 
-def _with_estimator(mission: Mission, estimator: str) -> Mission:
-    configs = mission.configs.copy()
+def _with_estimator(recording: Recording, estimator: str) -> Mission:
+    """The recorded agents, with the parameters that the scenario gives this other method."""
     try:
-        configs["estimator"] = choose(Estimator, estimator)
+        method, mission = find_method(estimator), recording.header.mission
     except ValueError as error:
         raise InputError(str(error)) from None
-    return replace(mission, configs=configs)
+    configs = build_mission(
+        load_scenario(recording.scenario_keys, {"estimator.kind": estimator})
+    ).configs
+    for name in Config.__annotations__.keys() - {"method", "own"}:
+        configs[name] = mission.configs[name]
+    return replace(mission, method=method, configs=configs)
 
 
 def _ticks(recording: Recording) -> Iterator[tuple[int, Any, Any, Any]]:

@@ -10,6 +10,7 @@ from ground.scenario.conditions import conditions_of
 from ground.scenario.faults import in_ticks
 from ground.scenario.model import Scenario
 from ground.scenario.schema import MAX_DISTANCE
+from onboard.methods import find_method
 from onboard.settings import UNLIMITED, Settings, configure, noise_covariance
 from protocol.quantisation import LARGEST_WORD
 from sim_backend.faults import TooManyRulesError
@@ -57,7 +58,8 @@ def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
     avoidance = flying if spec.safety.avoidance is None else spec.safety.avoidance
     # The paper's ideal agents have no limit; a drone, or a promise of no jumps, needs one.
     acceleration = GENTLE_ACCELERATION if is_crazyflie else UNLIMITED
-    if not is_crazyflie and (avoidance or spec.estimator.kind == "anchored"):
+    method = find_method(spec.estimator.kind)
+    if not is_crazyflie and (avoidance or method.declared("LIMITS_ACCELERATION")):
         planned = envelope(scenario.with_moves([]))  # as it was when a steered run began
         acceleration = min(GENTLE_ACCELERATION + 2 * planned.acceleration, UNLIMITED)
     lag = vehicle.time_constant if vehicle.model == "lag" else 0.0
@@ -96,6 +98,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
     start = None if spec.vehicle.start is None else np.array(spec.vehicle.start)
     mission = Mission(
         nominal=formation.positions,
+        method=find_method(settings.estimator),
         configs=configs,
         virtual=virtual,
         maneuver=scenario.maneuver,

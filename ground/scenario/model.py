@@ -23,7 +23,8 @@ from ground.scenario.moves import Moves, move_event
 from ground.scenario.omissions import maneuver_omissions
 from ground.scenario.schema import FORMAT, MAX_TICKS, Move, Spec
 from ground.scenario.validation import validate
-from onboard.settings import noise_covariance, stable_consensus_step
+from onboard.methods.ga_rkf.tuning import stable_consensus_step
+from onboard.settings import noise_covariance
 from onboard.step import STALE_TIME
 
 BUNDLED = Path(__file__).parent / "bundled"

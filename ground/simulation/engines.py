@@ -1,5 +1,7 @@
 """Where the agents of a simulation run."""
 
+from functools import partial
+
 from ground.errors import InputError
 from protocol.messages import MAX_ID
 from sim_backend.batch import BatchSimulation
@@ -21,10 +23,10 @@ def start_simulation(mission: Mission, seed: int, engine: str, *, keep_inputs: b
     if engine == "lockstep":
         return LockstepSimulation(mission, seed, keep_inputs=keep_inputs)
 
-    from sim_backend.engines import CompiledSimulation, CortexNode, HostNode, ToolError
+    from sim_backend.engines import CompiledSimulation, CortexNode, HostNode, Image, ToolError
 
     try:
-        new_node = HostNode if engine == "c" else CortexNode
+        new_node = partial(HostNode if engine == "c" else CortexNode, Image.holding(mission.method))
         return CompiledSimulation(mission, seed, new_node, keep_inputs=keep_inputs)
     except ToolError as error:
         raise InputError(error.problem, key=f"engine {engine}", fix=error.fix) from None

@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import Any
 
 from sim_backend.engines.host import host_library, new_struct
+from sim_backend.engines.sources import Image
 from sim_backend.virtual import AppHost, Status
 
 EXTERNAL_PRIORITY = 3  # above the radio's, so the zero thrust of a closing link is ignored
@@ -40,13 +41,13 @@ class Port(ctypes.Structure):
 class Pilot:
     """A GarkfPilot. What it sends gathers in `to_ground` and `to_peers`."""
 
-    def __init__(self) -> None:
+    def __init__(self, image: Image | None = None) -> None:
         self.to_ground: list[bytes] = []
         self.to_peers: list[bytes] = []
         self._ground = ctypes.byref(Port(self.to_ground))
         self._peers = ctypes.byref(Port(self.to_peers))
-        self._memory = new_struct("pilot")
-        self._library = host_library()
+        self._memory = new_struct("pilot", image)
+        self._library = host_library(image)
         self._library.garkf_pilot_update.restype = Setpoint
 
     def from_ground(self, now_ms: int, frame: bytes) -> None:
@@ -65,8 +66,8 @@ class Pilot:
 
 
 class FirmwareApp:
-    def __init__(self) -> None:
-        self._pilot = Pilot()
+    def __init__(self, image: Image | None = None) -> None:
+        self._pilot = Pilot(image)
 
     def tick(self, host: AppHost) -> int:
         pilot, now = self._pilot, host.clock_ms
@@ -91,6 +92,6 @@ class FirmwareApp:
         self._pilot.from_peer(data)
 
 
-def firmware_app(_drone: int) -> FirmwareApp:
+def firmware_app(_drone: int, image: Image | None = None) -> FirmwareApp:
     """For `SwarmSetup.apps`. Every drone runs the same image, and is told its id by the station."""
-    return FirmwareApp()
+    return FirmwareApp(image)

@@ -6,15 +6,17 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-from onboard.firmware import CORE
+from sim_backend.engines.sources import Image
 from sim_backend.user_cache import cache_folder
 
 HERE = Path(__file__).parent
 # Without contraction every product is rounded as Numba rounds it, so the two agree bit for bit.
-FLAGS = ("-std=c99", "-ffp-contract=off", "-fno-math-errno", f"-I{CORE}")
-CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16", "-Os")
+FLAGS = ("-std=c99", "-ffp-contract=off", "-fno-math-errno")
+CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16", "-O2")
 BUILD_TIMEOUT = 300  # s
 
 
@@ -29,8 +31,25 @@ class ToolError(RuntimeError):
         return f"{self.problem}; {self.fix}"
 
 
-def core_sources() -> list[Path]:
-    return sorted(CORE.glob("*.c"))
+@cache
+def core_folder(image: Image | None = None) -> Path:
+    """Holds the image's `core`, under a name that follows from its text."""
+    files = (image or Image()).core()
+    folder = cache_folder() / f"{hashlib.sha256(str(files).encode()).hexdigest()[:16]}-core"
+    if not folder.exists():
+        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+            (draft := Path(scratch) / "core" / "generated").mkdir(parents=True)
+            for name, text in files.items():
+                (draft.parent / name).write_text(text, encoding="utf-8")
+            with suppress(OSError):  # another process was first
+                draft.parent.rename(folder)
+    return folder
+
+
+def core_sources(image: Image | None = None) -> list[str | Path]:
+    """The compiler's arguments for an image: its files, and where their headers are."""
+    folder = core_folder(image)
+    return [f"-I{folder}", *sorted(folder.glob("*.c"))]
 
 
 def host_compiler() -> str:
@@ -65,8 +84,10 @@ def run_tool(*command: str | Path) -> str:
 
 def build(name: str, compiler: str, arguments: Sequence[str | Path]) -> Path:
     """Runs the compiler unless the cache has its output. Files must be given as Paths."""
-    inputs = [*sorted(CORE.rglob("*.h")), *(a for a in arguments if isinstance(a, Path))]
-    digest = hashlib.sha256(f"{compiler} {Path(compiler).stat().st_mtime} {arguments}".encode())
+    inputs = [argument for argument in arguments if isinstance(argument, Path)]
+    digest = hashlib.sha256(
+        f"{compiler} {Path(compiler).stat().st_mtime} {FLAGS} {arguments}".encode()
+    )
     for path in inputs:
         digest.update(path.read_bytes())
     output = cache_folder() / f"{digest.hexdigest()[:16]}-{name}"
@@ -78,5 +99,5 @@ def build(name: str, compiler: str, arguments: Sequence[str | Path]) -> Path:
     return output
 
 
-def build_library(name: str, sources: Sequence[Path]) -> Path:
+def build_library(name: str, sources: Sequence[str | Path]) -> Path:
     return build(f"{name}.so", host_compiler(), ["-O2", "-shared", "-fPIC", *sources, "-lm"])

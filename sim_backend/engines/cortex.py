@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from protocol import encode, messages
 from sim_backend.engines.build import HERE, ToolError, build_library
 from sim_backend.engines.harness import FRAMES_SIZE, REPLIES_SIZE, HarnessedNode
-from sim_backend.engines.image import FLASH_START, cortex_image
+from sim_backend.engines.machine_code import FLASH_START, machine_code
+from sim_backend.engines.sources import Image
 from sim_backend.network import NodeError
 
 PAGE = 4096
@@ -41,11 +42,11 @@ class _Counter(ctypes.Structure):
 
 
 @cache
-def _counting(*options: str) -> tuple[ctypes.CDLL, NDArray[np.uint32]]:
+def _counting(image: Image | None) -> tuple[ctypes.CDLL, NDArray[np.uint32]]:
     """The hook, and its table."""
-    image = cortex_image(*options)
-    halfwords = FLASH_START + np.arange(0, len(image.flash) + 2, 2)
-    before = np.searchsorted(image.instructions, halfwords).astype(np.uint32)
+    code = machine_code(image)
+    halfwords = FLASH_START + np.arange(0, len(code.flash) + 2, 2)
+    before = np.searchsorted(code.instructions, halfwords).astype(np.uint32)
     return ctypes.CDLL(str(build_library("counter", [HERE / "counter.c"]))), before
 
 
@@ -59,24 +60,24 @@ def _import_unicorn() -> Any:
 
 class CortexNode(HarnessedNode):
     """`instructions` is the count for the last exchange, and `worst_step` the most for any that
-    ended a tick: decoding, the step, encoding and handing the replies over. `options` are for
-    the compiler."""
+    ended a tick: decoding, the step, encoding and handing the replies over."""
 
-    def __init__(self, *options: str) -> None:
+    def __init__(self, image: Image | None = None) -> None:
         self.instructions = self.worst_step = 0
         self._unicorn = unicorn = _import_unicorn()
-        self._arm, image = unicorn.arm_const, cortex_image(*options)
-        self._entry = image.symbols["harness_exchange"] | 1  # Thumb
+        self._arm, code = unicorn.arm_const, machine_code(image)
+        self.state_size = code.constant("harness_state_size")
+        self._entry = code.symbols["harness_exchange"] | 1  # Thumb
         self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
         self.cpu.ctl_set_cpu_model(self._arm.UC_CPU_ARM_CORTEX_M4)
         self.cpu.mem_map(FLASH_START, FLASH_SIZE, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
-        self.cpu.mem_write(FLASH_START, image.flash)
-        self.memory = self._map(NODE_START, image.constant("harness_node_size"))
+        self.cpu.mem_write(FLASH_START, code.flash)
+        self.memory = self._map(NODE_START, code.constant("harness_node_size"))
         self._frames = self._map(FRAMES_START, FRAMES_SIZE)
         self._replies = self._map(REPLIES_START, REPLIES_SIZE)
         self._stack = self._map(STACK_START, STACK_SIZE)
         self._stack.raw = STACK_PAINT * STACK_SIZE
-        self._counter = self._hook_counter(*_counting(*options), len(image.flash))
+        self._counter = self._hook_counter(*_counting(image), len(code.flash))
 
     @property
     def stack_bytes(self) -> int:

@@ -4,6 +4,7 @@
 
 #include "garkf.h"
 
+const uint32_t harness_state_size = sizeof(GarkfState);
 const uint32_t harness_node_size = sizeof(GarkfNode);
 const uint32_t harness_pilot_size = sizeof(GarkfPilot);
 const uint32_t harness_serial_size = sizeof(GarkfSerial);

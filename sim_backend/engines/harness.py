@@ -21,11 +21,15 @@ class HarnessedNode(ABC):
     """A `Node` whose C struct lives in `memory`."""
 
     memory: Any
+    state_size: int  # bytes; an image has only the room that its methods need
 
     @property
     def state(self) -> Any:
-        """A view of the C struct, as `PythonNode.state` is of the NumPy record."""
-        return np.frombuffer(self.memory, np.dtype((np.record, dtype_of(State))), 1)[0]
+        """A copy of the C struct, as `PythonNode.state` is of the NumPy record."""
+        kind = np.dtype((np.record, dtype_of(State)))
+        return np.frombuffer(
+            bytes(self.memory)[: self.state_size].ljust(kind.itemsize, b"\0"), kind
+        )[0]
 
     def exchange(self, frames: Sequence[bytes]) -> list[bytes]:
         replies = []

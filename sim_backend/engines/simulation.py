@@ -19,7 +19,9 @@ class CompiledSimulation(LockstepSimulation):
         *,
         keep_inputs: bool = False,
     ) -> None:
-        nodes = [PythonNode() if virtual else new_node() for virtual in mission.virtual]
+        nodes = [
+            PythonNode(mission.method) if virtual else new_node() for virtual in mission.virtual
+        ]
         super().__init__(mission, seed, keep_inputs=keep_inputs, nodes=nodes)
 
     def figures(self) -> dict[str, int]:

@@ -1,9 +1,6 @@
-"""Compilation for this folder. Its cache outlives changes to the agents and to the protocol."""
+"""What this folder's kernels are written with."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,22 +8,11 @@ import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-def cached(function: Function) -> Function:
-    """Numba notices a change only in the function's own file, so its name carries a digest."""
-    renamed = FunctionType(function.__code__, function.__globals__, function.__name__)
-    renamed.__qualname__ = f"{function.__name__}_{hashlib.sha256(_SOURCES).hexdigest()[:12]}"
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(renamed))
-    except RuntimeError:  # nowhere to write
-        return kernel(function)
 
 
 def record(**fields: Any) -> np.dtype[Any]:

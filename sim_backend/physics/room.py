@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from onboard.caching import cached
 from sim_backend.physics import estimator
 from sim_backend.physics.airframe import GRAVITY, move
 from sim_backend.physics.chance import Stream, normals, wander
-from sim_backend.physics.compiled import cached, kernel, record, turned
+from sim_backend.physics.compiled import kernel, record, turned
 from sim_backend.physics.conditions import Conditions
 from sim_backend.physics.controller import Mode, control
 from sim_backend.physics.drone import DRONE, STEP, as_received, draw_drone, pass_time

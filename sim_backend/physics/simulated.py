@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.caching import cached
 from onboard.subset import kernel as inlined
 from sim_backend.physics.airframe import move
-from sim_backend.physics.compiled import cached, kernel, turned
+from sim_backend.physics.compiled import kernel, turned
 from sim_backend.physics.controller import control, hover
 from sim_backend.physics.drone import STEP, as_received, pass_time
 from sim_backend.physics.estimator import (

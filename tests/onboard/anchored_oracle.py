@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from onboard.anchor import FIRST_RATE_VARIANCE, RATE_NOISE
-from onboard.anchored import MODEL_VARIANCE, UNSEEN_ACCELERATION
+from onboard.methods.anchored.anchor import FIRST_RATE_VARIANCE, RATE_NOISE
+from onboard.uncertainty import MODEL_VARIANCE, UNSEEN_ACCELERATION
 from tests.onboard.oracle import Kalman, measurement_covariance, read_inputs
 
 

@@ -83,20 +83,26 @@ class Heard:
     sigma: float
 
 
+# The fields that only some methods' beacons have.
+UNSAID = dict.fromkeys(("theta", "fit"), np.zeros((3, 3))) | {"anchor_age": 0, "sigma": 0}
+UNSAID |= dict.fromkeys(("drift", "error"), np.zeros(3))
+
+
 def read_inputs(tick, inputs, settings):
     """What `Agent.step` was given, by sender."""
     D, heard = len(inputs["velocity"]), {}
     for beacon in inputs["beacons"]:
         j, age = int(beacon.sender), (tick - int(beacon.tick)) % 65536
+        said = UNSAID | {name: beacon[name] for name in beacon.dtype.names}
         position, velocity, drift, error = (
-            beacon[name][:D].astype(float) for name in ("position", "velocity", "drift", "error")
+            said[name][:D].astype(float) for name in ("position", "velocity", "drift", "error")
         )
-        theta, fit = (beacon[name][:D, :D].astype(float) for name in ("theta", "fit"))
+        theta, fit = (said[name][:D, :D].astype(float) for name in ("theta", "fit"))
         if settings.sensing == "positioning":
             y = inputs["position"] - (position + age * settings.dt * velocity)
         else:
             y = inputs["displacements"][j]
-        anchor_age, sigma = int(beacon.anchor_age), float(beacon.sigma)
+        anchor_age, sigma = int(said["anchor_age"]), float(said["sigma"])
         heard[j] = Heard(
             age, y, velocity, theta, fit, beacon.valid, drift, anchor_age, error, sigma
         )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from onboard import Settings, Target, make_agents
+from onboard.methods import find_method
 
 ESTIMATORS = ("none", "rkf", "ga-rkf", "anchored")
 CONSTRAINTS = ("general", "translation", "scaling", "rotation", "similarity")
@@ -38,7 +39,9 @@ def floats_in(record):
 def assert_sound(state, config):
     """Every number is finite, and every edge filter's covariance positive definite."""
     assert [name for name, value in floats_in(state) if not np.isfinite(value).all()] == []
-    axes = state["edges"]["axes"][: config["neighbour_count"], : config["dimension"]]
+    if config["method"] not in (find_method("rkf").key, find_method("ga-rkf").key):
+        return
+    axes = state["filters"]["axes"][: config["neighbour_count"], : config["dimension"]]
     assert min(axes[name].min() for name in ("d0", "d1", "d2")) > 0
 
 

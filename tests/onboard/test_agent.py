@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from onboard import Settings, Target, make_agents
-from onboard.settings import configure, safe_relaxation
+from onboard.methods.ga_rkf.tuning import safe_relaxation
+from onboard.settings import configure
 from tests.onboard.swarm import Swarm, formation
 
 POSITIONS, STRESS, LEADERS = formation(2)

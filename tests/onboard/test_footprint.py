@@ -7,17 +7,24 @@ import numpy as np
 import pytest
 
 from onboard import compiled
+from onboard.caching import cached
+from onboard.methods import BUNDLED, find_method
 from onboard.records import MAX_NEIGHBOURS, State
-from onboard.subset import MAX_DIM, dtype_of, f32, kernel
-from tests.onboard.swarm import Swarm
+from onboard.subset import MAX_DIM, dtype_of, f32, kernel, own_dtype
+from sim_backend.lockstep import LockstepSimulation
+from tests.sim_backend.missions import mission
 
 
 def compiled_code(function):
     """The optimised LLVM code of a function and all it calls, without its Python wrappers."""
-    result = function.overloads[function.signatures[0]]
-    module = result.library._get_module_for_linking()  # unlike inspect_llvm, survives the cache
+    if hasattr(function, "overloads"):
+        library = function.overloads[function.signatures[0]].library
+        name = function.overloads[function.signatures[0]].fndesc.mangled_name
+    else:
+        library, name = function._library, function.native_name.removeprefix("cfunc.")
+    module = library._get_module_for_linking()  # unlike inspect_llvm, survives the cache
     defined = {item.name: str(item) for item in module.functions if not item.is_declaration}
-    reached, waiting = {}, [result.fndesc.mangled_name]
+    reached, waiting = {}, [name]
     while waiting:
         name = waiting.pop()
         if name not in reached:
@@ -36,26 +43,32 @@ def double_instructions(function):
     return [line for line in lines if re.search(r"\bdouble\b", line)]
 
 
-@pytest.fixture(params=["sense", "lead", "hear", "act"])
-def entry_point(request):
-    Swarm(3).run(2)
-    return getattr(compiled, request.param)
+@pytest.fixture(params=["the step", *BUNDLED])
+def entry_points(request):
+    if request.param == "the step":
+        LockstepSimulation(mission(), 1).advance(2)
+        return [compiled.sense, compiled.lead, compiled.hear, compiled.act]
+    method = find_method(request.param)
+    assert method.hooks
+    return [callback for _, callback in method._table._callbacks.values()]
 
 
-def test_the_step_calls_nothing_but_the_square_root(entry_point):
-    assert outside_calls(entry_point) <= {"sqrtf"}
+def test_the_step_calls_nothing_but_the_square_root(entry_points):
+    assert set().union(*map(outside_calls, entry_points)) <= {"sqrtf"}
 
 
-def test_the_step_has_no_double_precision(entry_point):
-    assert "float" in "".join(compiled_code(entry_point).values())
-    assert double_instructions(entry_point) == []
+def test_the_step_has_no_double_precision(entry_points):
+    assert "float" in "".join(
+        code for each in entry_points for code in compiled_code(each).values()
+    )
+    assert [line for each in entry_points for line in double_instructions(each)] == []
 
 
 def allocating(count):
     return np.empty(count)
 
 
-@pytest.mark.parametrize("compiler", [kernel, compiled.cached])
+@pytest.mark.parametrize("compiler", [kernel, cached])
 def test_an_added_allocation_does_not_compile(compiler):
     with pytest.raises(numba.TypingError, match="empty"):
         compiler(allocating)(3)
@@ -73,6 +86,8 @@ def test_the_precision_check_sees_a_bare_literal():
     assert double_instructions(promoted)
 
 
-def test_the_state_fits_four_kibibytes():
+@pytest.mark.parametrize("name", BUNDLED)
+def test_the_state_fits_four_kibibytes(name):
     assert (MAX_DIM, MAX_NEIGHBOURS) == (3, 16)
-    assert dtype_of(State).itemsize <= 4096
+    shared = dtype_of(State).fields["own"][1]
+    assert shared + own_dtype(find_method(name).records[State]).itemsize <= 4096

@@ -10,8 +10,7 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
 from onboard import Settings, make_agents
-from onboard.agent import new_record
-from onboard.records import Beacon
+from onboard.methods import find_method
 from tests.onboard.swarm import CONSTRAINTS, ESTIMATORS, Swarm, assert_sound, formation
 
 fewer = settings(max_examples=settings().max_examples // 2)
@@ -25,7 +24,7 @@ def matrices(rows, columns, bound=5.0):
 
 
 def silent_beacon(sender):
-    beacon = new_record(Beacon)
+    beacon = np.zeros(1, np.dtype((np.record, find_method("ga-rkf").beacon)))[0]
     beacon.sender = sender
     return beacon
 

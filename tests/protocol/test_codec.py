@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from protocol import VERSION, ProtocolError, decode, encode
+from protocol import ProtocolError, decode, encode
 from protocol import messages as m
 from protocol.fields import Packed, Raw, Real
 from tests.protocol.strategies import any_message, longest, messages_of
@@ -41,7 +41,6 @@ GOLDEN = [
 
 @pytest.mark.parametrize(("message", "spelling"), GOLDEN, ids=lambda v: type(v).__name__)
 def test_version_1_keeps_its_bytes(message, spelling):
-    assert VERSION == 1
     assert encode(message) == bytes.fromhex(spelling)
     assert decode(bytes.fromhex(spelling)) == message
 

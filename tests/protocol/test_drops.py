@@ -5,10 +5,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from onboard.caching import cached
 from protocol.drops import PLAN, Rule, is_dropped, loss_parameters
 from protocol.messages import NEVER
 from protocol.subset import u32
-from sim_backend.compiled import cached
 
 
 @cached

@@ -7,11 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from onboard.methods import BUNDLED, find_method
 from protocol import decode, encode
 from protocol import messages as m
-from protocol.chunks import split
-from sim_backend.node import PythonNode, configuration_message
-from sim_backend.simulation import COUNTER_NAMES
+from protocol.chunks import Assembler, split
+from sim_backend.briefing import COUNTER_NAMES, configuration_message
+from sim_backend.network import Network, NodeError
+from sim_backend.node import PythonNode
 from tests.protocol.strategies import any_message, messages_of, values
 from tests.sim_backend.missions import mission
 
@@ -43,9 +45,11 @@ def counter(node, name):
     ("changes", "result"),
     [
         ({}, m.Result.ACCEPTED),
-        ({"version": 2}, m.Result.WRONG_VERSION),
+        ({"version": 1}, m.Result.WRONG_VERSION),
         ({"neighbour_ids": bytes([2, 2, 3, 4, 5])}, m.Result.INVALID),
         ({"neighbour_ids": bytes([1, 2, 3, 4, 5])}, m.Result.INVALID),
+        ({"method": 0}, m.Result.NOT_IN_IMAGE),
+        ({"parameters": ()}, m.Result.INVALID),
         ({"neighbour_geometry": ()}, m.Result.INVALID),
     ],
 )
@@ -82,15 +86,48 @@ def test_any_frames_leave_it_answering(configuration, frames):
 
 @given(st.data())
 def test_any_configuration_gives_a_command_within_its_limit(data):
-    geometry = values(replace(m.Configuration.FIELDS["neighbour_geometry"], least=12, most=12))
-    fixed = {"version": 1, "id": 1, "neighbour_ids": bytes([2, 3, 4]), "threshold": m.ALWAYS}
-    fixed = {name: st.just(value) for name, value in fixed.items()}
-    drawn = data.draw(messages_of(m.Configuration, neighbour_geometry=geometry, **fixed))
+    geometry = values(replace(m.Setup.FIELDS["neighbour_geometry"], least=12, most=12))
+    fixed = {
+        "version": m.VERSION,
+        "id": 1,
+        "neighbour_ids": bytes([2, 3, 4]),
+        "threshold": m.ALWAYS,
+    }
+    method = find_method(data.draw(st.sampled_from(BUNDLED)))
+    fixed = {name: st.just(value) for name, value in (fixed | {"method": method.key}).items()}
+    size = len(method.parameters)
+    fixed["parameters"] = values(replace(m.Setup.FIELDS["parameters"], least=size, most=size))
+    drawn = data.draw(messages_of(m.Setup, neighbour_geometry=geometry, **fixed))
     node, random = flying(drawn), np.random.default_rng(1)
-    count = {2: [4, 4, 12, 14], 3: [6, 6, 24, 23]}[drawn.dimension][drawn.estimator]
+    count = 2 * drawn.dimension + len(method.words(drawn.dimension))
     for tick in range(1, 6):
         words = [(*random.integers(-32767, 32768, count - 1).tolist(), 0) for _ in range(3)]
         beacons = [encode(m.Beacon(j, tick - 1, w)) for j, w in enumerate(words, start=2)]
         arrivals = [m.Arrival(beacon, tuple(random.normal(size=3).tolist())) for beacon in beacons]
         command = ask(node, m.Sense(tick, ORIGIN, ORIGIN), *arrivals, m.Act())[-1]
         assert np.linalg.norm(command.velocity) <= drawn.max_speed
+
+
+class FirstVersion:
+    """Answers as version 1 did: it knows no `Setup`."""
+
+    def __init__(self):
+        self.assembler = Assembler()
+
+    def exchange(self, frames):
+        [whole] = filter(None, (self.assembler.add(decode(frame)) for frame in frames))
+        if isinstance(message := decode(whole), m.Configuration) and message.version != 1:
+            return [encode(m.Acknowledgement(message.sequence, m.Result.WRONG_VERSION))]
+        return []
+
+
+@pytest.mark.parametrize(
+    ("node", "problem"),
+    [
+        (FirstVersion, "agent 1 runs another version"),
+        (lambda: PythonNode(find_method("rkf")), "agent 1 was built without ga-rkf in 2-D"),
+    ],
+)
+def test_a_node_that_cannot_run_the_mission_is_refused_by_name(node, problem):
+    with pytest.raises(NodeError, match=problem):
+        Network(mission(), 1, [node()] * mission().size)

@@ -23,6 +23,11 @@ def command(
     notes = list(opened.notes)
     if opened.first_loss is not None:
         notes.append(f"The replay stops before tick {opened.first_loss}, where inputs were lost.")
+    if changed := " and ".join(opened.header.changed):
+        notes.append(
+            f"{changed} changed after garkf {opened.header.written_by} made this recording, so the "
+            "commands are expected to differ."
+        )
     terminal.say_notes(notes)
     terminal.announce_compilation()
     replay = replay_recording(opened, estimator)
@@ -37,6 +42,7 @@ def command(
                 "differing": replay.differing,
                 "first_difference": first._asdict() if first else None,
                 "estimator": opened.header.estimator,
+                "changed": replay.changed,
                 "edge_error": {name: each._asdict() for name, each in replay.estimation.items()},
                 "notes": notes,
             }

@@ -7,7 +7,8 @@ void garkf_agent_sense(
         GarkfNode *node, uint32_t tick, const GarkfVector position, const GarkfVector velocity) {
     node->tick = tick;
     node->stepping = true;
-    garkf_sense(&node->config, &node->state, (int32_t)(tick & UINT16_MAX), position, velocity);
+    garkf_sense(node->method, &node->config, &node->state, (int32_t)(tick & UINT16_MAX), position,
+            velocity);
 }
 
 void garkf_agent_lead(GarkfNode *node, const GarkfReference *reference) {
@@ -37,22 +38,38 @@ bool garkf_agent_hear(
     }
     beacon->sender = (int32_t)message.sender;
     beacon->tick = (int32_t)message.tick;
-    garkf_hear(&node->config, &node->state, beacon, measured);
+    garkf_hear(node->method, &node->config, &node->state, beacon, measured);
     return true;
 }
 
-static size_t write_beacon(GarkfNode *node, uint32_t tick, uint8_t *frame) {
+static size_t write_beacon(GarkfNode *node, int32_t sender, uint32_t tick, uint8_t *frame) {
     GarkfWords words[GARKF_BEACON_WORDS];
     size_t count = (size_t)garkf_pack_beacon(&node->scales, &node->beacon, words);
     GarkfBeaconMessage message = {
-        (uint32_t)node->config.id, tick & UINT16_MAX, {(uint8_t *)words, count * sizeof *words}};
+        (uint32_t)sender, tick & UINT16_MAX, {(uint8_t *)words, count * sizeof *words}};
     return garkf_encode_beacon(&message, frame);
+}
+
+void garkf_agent_hear_leader(GarkfNode *node, int32_t sender, uint32_t tick,
+        const GarkfWords *words, const GarkfReference *reference, int32_t age) {
+    GarkfBeacon *beacon = &node->beacon;
+    if (age >= GARKF_LONG_AGO && node->scales.always > 0) {
+        return;  // the method's beacon cannot do without the manoeuvre
+    }
+    int32_t dim = garkf_dimension(&node->config);
+    garkf_unpack_vector(words, 0, beacon->position, node->scales.position_step, dim);
+    garkf_unpack_vector(words, dim, beacon->velocity, node->scales.velocity_step, dim);
+    garkf_speak_for_leader(node->method, &node->config, beacon, reference, age);
+    // Through its bytes, so that it is rounded and may be dropped like any other.
+    uint8_t frame[GARKF_BEACON_SIZE];
+    size_t size = write_beacon(node, sender, tick, frame);
+    garkf_agent_hear(node, frame, size, GARKF_UNMEASURED);
 }
 
 size_t garkf_agent_act(GarkfNode *node, uint8_t *frame) {
     node->stepping = false;
-    bool speaks = garkf_act(&node->config, &node->state, &node->beacon);
-    return speaks ? write_beacon(node, node->tick, frame) : 0;
+    bool speaks = garkf_act(node->method, &node->config, &node->state, &node->beacon);
+    return speaks ? write_beacon(node, node->config.id, node->tick, frame) : 0;
 }
 
 // Says where it is, with no estimate, so that the others can keep clear.
@@ -60,12 +77,8 @@ size_t garkf_agent_announce(
         GarkfNode *node, uint32_t tick, const GarkfReadings *own, uint8_t *frame) {
     GarkfBeacon *beacon = &node->beacon;
     size_t vector_size = (size_t)garkf_dimension(&node->config) * sizeof(float);
-    beacon->valid = false;
+    garkf_announce(node->method, &node->config, &node->state, beacon);
     memcpy(beacon->position, own->position, vector_size);
     memcpy(beacon->velocity, own->velocity, vector_size);
-    garkf_set_diagonal(beacon->theta, 1.0f);
-    if (node->state.started && node->config.estimator == GARKF_ESTIMATOR_GA_RKF) {
-        memcpy(beacon->theta, node->state.geometry.consensus, sizeof beacon->theta);
-    }
-    return write_beacon(node, tick, frame);
+    return write_beacon(node, node->config.id, tick, frame);
 }

@@ -4,7 +4,7 @@
 #include "generated/fillings.h"
 #include "internal.h"
 
-#define LARGEST_INDICATOR 1e30f  // that `Telemetry` can carry
+#define LARGEST_WHOLE 1e6f  // a method's int parameters travel as floats, and are clamped to this
 
 // Bit by bit, since a table would take a kilobyte.
 uint32_t garkf_checksum(GarkfBin bytes) {
@@ -48,7 +48,7 @@ bool garkf_assemble(GarkfAssembler *assembler, GarkfBin *frame) {
     return true;
 }
 
-static bool neighbours_are_sound(const GarkfConfigurationMessage *message) {
+static bool neighbours_are_sound(const GarkfSetupMessage *message) {
     const uint8_t *ids = message->neighbour_ids.data;
     size_t count = message->neighbour_ids.size;
     for (size_t slot = 0; slot < count; slot++) {
@@ -65,11 +65,50 @@ static bool neighbours_are_sound(const GarkfConfigurationMessage *message) {
             message->neighbour_geometry.size == count * (sizeof(GarkfVector) + sizeof(float));
 }
 
-static void adopt(GarkfNode *node, const GarkfConfigurationMessage *message) {
+// The method's place in the image, or -1 if the image lacks it in that dimension.
+static GarkfHooks find_method(const GarkfSetupMessage *message) {
+    for (size_t place = 0; place < sizeof GARKF_METHODS / sizeof *GARKF_METHODS; place++) {
+        const GarkfMethod *method = &GARKF_METHODS[place];
+        if (method->key == message->method && method->word_counts[message->dimension - 2] >= 0 &&
+                message->dimension == GARKF_DIMENSION_OF(message->dimension)) {
+            return (GarkfHooks)place;
+        }
+    }
+    return -1;
+}
+
+static void adopt_parameters(GarkfConfig *config, const GarkfMethod *method, GarkfBin values) {
+    memcpy(&config->own, values.data, values.size);
+    for (int32_t place = 0; place < method->parameters; place++) {
+        if (method->whole_parameters >> place & 1) {
+            float value = garkf_minf(config->own.all[place], LARGEST_WHOLE);
+            int32_t whole = (int32_t)garkf_maxf(value, -LARGEST_WHOLE);
+            memcpy(&config->own.all[place], &whole, sizeof whole);
+        }
+    }
+}
+
+static void lay_out_words(GarkfScales *scales, const GarkfMethod *method) {
+    scales->count = method->word_counts[scales->dimension - 2];
+    for (int32_t at = 0; at < scales->count; at++) {
+        const GarkfWord *word = &method->words[scales->dimension - 2][at];
+        const float steps[] = {
+            scales->position_step, scales->velocity_step, scales->theta_step, word->fixed_step};
+        scales->places[at] = word->place;
+        scales->steps[at] = steps[word->step];
+        scales->always += !word->if_valid;
+    }
+    scales->bounded = garkf_is_bounded(scales);
+}
+
+static void adopt(GarkfNode *node, const GarkfSetupMessage *message, GarkfHooks method) {
     memset(node, 0, offsetof(GarkfNode, bad_frames));
     garkf_fill_config(&node->config, message);
     garkf_fill_scales(&node->scales, message);
     garkf_fill_plan(&node->plan, message);
+    node->method = method;
+    adopt_parameters(&node->config, &GARKF_METHODS[method], message->parameters);
+    lay_out_words(&node->scales, &GARKF_METHODS[method]);
     node->plan.receiver = node->config.id;
     node->config.neighbour_count = (int32_t)message->neighbour_ids.size;
     const uint8_t *geometry = message->neighbour_geometry.data;
@@ -83,26 +122,40 @@ static void adopt(GarkfNode *node, const GarkfConfigurationMessage *message) {
 }
 
 bool garkf_configure(GarkfNode *node, GarkfBin frame, bool locked, const GarkfPort *reply) {
-    GarkfConfigurationMessage message;
-    if (!garkf_decode_configuration(frame.data, frame.size, &message)) {
+    GarkfSetupMessage message;
+    if (!garkf_decode_setup(frame.data, frame.size, &message)) {
         return false;
     }
     uint32_t result = GARKF_RESULT_ACCEPTED;
     uint32_t hash = garkf_checksum(frame);
+    GarkfHooks method = find_method(&message);
     if (message.version != GARKF_VERSION) {
         result = GARKF_RESULT_WRONG_VERSION;
+    } else if (method < 0) {
+        result = GARKF_RESULT_NOT_IN_IMAGE;
     } else if (!neighbours_are_sound(&message) ||
-            message.dimension != GARKF_DIMENSION_OF(message.dimension)) {
+            message.parameters.size != GARKF_METHODS[method].parameters * sizeof(float)) {
         result = GARKF_RESULT_INVALID;
     } else if (node->config.id != 0 && hash == node->fingerprint) {
         // A repeat, because the acknowledgement was lost.
     } else if (locked) {
         result = GARKF_RESULT_REFUSED;
     } else {
-        adopt(node, &message);
+        adopt(node, &message, method);
         node->fingerprint = hash;
     }
     garkf_acknowledge(message.sequence, result, reply);
+    return true;
+}
+
+bool garkf_refuse_version(GarkfBin frame, const GarkfPort *reply) {
+    GarkfConfigurationMessage message;
+    if (!garkf_decode_configuration(frame.data, frame.size, &message)) {
+        return false;
+    }
+    if (message.version != GARKF_VERSION) {
+        garkf_acknowledge(message.sequence, GARKF_RESULT_WRONG_VERSION, reply);
+    }
     return true;
 }
 
@@ -128,18 +181,22 @@ void garkf_acknowledge(uint32_t sequence, uint32_t result, const GarkfPort *repl
 }
 
 void garkf_send_counts(const GarkfNode *node, const uint32_t *extra, const GarkfPort *reply) {
-    struct {
-        GarkfCounters step;
-        uint32_t wire[3];
-        uint32_t extra[2];
-    } values = {
-        node->state.counters,
-        {node->scales.clamped_values, node->injected_drops, node->bad_frames},
-        {extra ? extra[0] : 0, extra ? extra[1] : 0},
-    };
+    enum { STEP = sizeof(GarkfCounters) / sizeof(uint32_t), WIRE = 3, EXTRA = 2 };
+    uint32_t values[STEP + WIRE + EXTRA + GARKF_MAX_COUNTERS];
+    memcpy(values, &node->state.counters, sizeof(GarkfCounters));
+    size_t count = STEP;
+    values[count++] = node->scales.clamped_values;
+    values[count++] = node->injected_drops;
+    values[count++] = node->bad_frames;
+    for (int32_t place = 0; extra && place < EXTRA; place++) {
+        values[count++] = extra[place];
+    }
+    int32_t own = node->config.id != 0 ? GARKF_METHODS[node->method].counters : 0;
+    for (int32_t place = 0; place < own; place++) {
+        values[count++] = node->state.own_counters[place];
+    }
     uint8_t frame[GARKF_COUNTS_SIZE];
-    GarkfCountsMessage message = {
-        {(uint8_t *)&values, sizeof values - (extra ? 0 : sizeof values.extra)}};
+    GarkfCountsMessage message = {{(uint8_t *)values, count * sizeof *values}};
     reply->send(reply->context, frame, garkf_encode_counts(&message, frame));
 }
 
@@ -155,7 +212,7 @@ void garkf_send_telemetry(
         }
         message.suspects = state->suspects;
         message.doubts_own_fix = state->doubts_own_fix;
-        message.indicator = garkf_minf(LARGEST_INDICATOR, state->geometry.indicator);
+        message.indicator = state->indicator;
     }
     uint8_t frame[GARKF_TELEMETRY_SIZE];
     reply->send(reply->context, frame, garkf_encode_telemetry(&message, frame));

@@ -6,6 +6,7 @@
 
 #include "generated/codec.h"
 #include "generated/kernels.h"
+#include "generated/methods.h"
 
 // Where frames go. `send` must copy the frame, and must not call back into garkf.
 typedef struct {
@@ -27,6 +28,7 @@ typedef struct {
 typedef struct {
     GarkfState state;
     GarkfConfig config;  // its id is 0 until it is configured
+    GarkfHooks method;
     GarkfScales scales;
     GarkfPlan plan;
     GarkfBeacon beacon;  // the one being read or written

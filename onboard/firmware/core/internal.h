@@ -15,6 +15,9 @@ void garkf_agent_lead(GarkfNode *node, const GarkfReference *reference);
 // Applies the drop rule. False for what is no beacon of this configuration.
 bool garkf_agent_hear(
         GarkfNode *node, const uint8_t *frame, size_t size, const GarkfVector measured);
+// Likewise for a virtual leader's position and velocity, with a manoeuvre that is `age` ticks old.
+void garkf_agent_hear_leader(GarkfNode *node, int32_t sender, uint32_t tick,
+        const GarkfWords *words, const GarkfReference *reference, int32_t age);
 // These two write a peer frame and return its size, or 0 if there is nothing to say.
 size_t garkf_agent_act(GarkfNode *node, uint8_t *frame);
 size_t garkf_agent_announce(
@@ -28,6 +31,8 @@ bool garkf_assemble(GarkfAssembler *assembler, GarkfBin *frame);
 uint32_t garkf_checksum(GarkfBin bytes);
 // With `locked`, only a repeat of the present configuration is accepted.
 bool garkf_configure(GarkfNode *node, GarkfBin frame, bool locked, const GarkfPort *reply);
+// Answers the `Configuration` of a station of another version.
+bool garkf_refuse_version(GarkfBin frame, const GarkfPort *reply);
 bool garkf_write_rule(GarkfNode *node, GarkfBin frame, const GarkfPort *reply);
 void garkf_acknowledge(uint32_t sequence, uint32_t result, const GarkfPort *reply);
 // `extra` is two more counters, or null.

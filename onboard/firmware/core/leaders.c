@@ -28,28 +28,17 @@ bool garkf_hear_shape(GarkfPilot *pilot, GarkfBin frame) {
     return true;
 }
 
-// Writes what follows position and velocity in a leader's beacon. Returns the beacon's length, or
-// 0 if there can be none yet.
-static size_t complete_beacon(const GarkfPilot *pilot, uint32_t tick, GarkfWords *words) {
-    const GarkfConfig *config = &pilot->node.config;
-    size_t dim = (size_t)garkf_dimension(config);
-    size_t at = 2 * dim, square = dim * dim;
-    uint32_t shape_age = tick - pilot->shape_tick;
-    bool has_shape = pilot->has_shape && shape_age < GARKF_LONG_AGO;
-    if (config->estimator == GARKF_ESTIMATOR_GA_RKF) {
-        // A virtual leader hears nobody, so the manoeuvre's Θ is both its consensus and its fit.
-        memcpy(words + at, pilot->shape, square * sizeof *words);
-        memcpy(words + at + square, pilot->shape, square * sizeof *words);
-        return has_shape ? at + 2 * square : 0;
+// Θ and the drift, as the station last sent them. All else is zero.
+static void read_shape(const GarkfPilot *pilot, GarkfReference *reference) {
+    const GarkfScales *scales = &pilot->node.scales;
+    int32_t dim = garkf_dimension(&pilot->node.config);
+    memset(reference, 0, sizeof *reference);
+    for (int32_t row = 0; row < dim; row++) {
+        for (int32_t column = 0; column < dim; column++) {
+            reference->theta[row][column] = pilot->shape[row * dim + column] * scales->theta_step;
+        }
+        reference->drift[row] = pilot->shape[dim * dim + row] * scales->velocity_step;
     }
-    if (config->estimator == GARKF_ESTIMATOR_ANCHORED && has_shape) {
-        memcpy(words + at, pilot->shape, (square + dim) * sizeof *words);
-        at += square + dim;
-        memset(words + at, 0, (dim + 1) * sizeof *words);  // it is on target, and sure of it
-        at += dim + 1;
-        words[at++] = (GarkfWords)shape_age;
-    }
-    return at;
 }
 
 bool garkf_hear_leaders(GarkfPilot *pilot, GarkfBin frame) {
@@ -65,20 +54,21 @@ bool garkf_hear_leaders(GarkfPilot *pilot, GarkfBin frame) {
         return true;
     }
     uint32_t tick = node->tick - (uint32_t)age_of(node, message.tick);
-    GarkfWords words[GARKF_BEACON_WORDS];
-    size_t count = complete_beacon(pilot, tick, words);
+    uint32_t shape_age = tick - pilot->shape_tick;
+    bool has_shape = pilot->has_shape && shape_age < GARKF_LONG_AGO;
+    GarkfReference reference;
+    read_shape(pilot, &reference);
     const uint8_t *leader = &pilot->leaders[message.first];
     for (size_t at = 0; at < message.words.size; at += state_size, leader++) {
         if (*leader == node->config.id) {
             memcpy(pilot->target, message.words.data + at, state_size);
             pilot->target_tick = tick;
             pilot->has_target = true;
-        } else if (*leader != 0 && count > 0) {
+        } else if (*leader != 0) {
+            GarkfWords words[2 * GARKF_MAX_DIM];
             memcpy(words, message.words.data + at, state_size);
-            GarkfBeaconMessage beacon = {
-                *leader, tick & UINT16_MAX, {(uint8_t *)words, count * sizeof *words}};
-            uint8_t bytes[GARKF_BEACON_SIZE];
-            garkf_pilot_from_peer(pilot, bytes, garkf_encode_beacon(&beacon, bytes));
+            garkf_agent_hear_leader(node, *leader, tick, words, &reference,
+                    has_shape ? (int32_t)shape_age : GARKF_LONG_AGO);
         }
     }
     return true;
@@ -94,12 +84,8 @@ void garkf_follow_target(GarkfPilot *pilot) {
     }
     int32_t dim = garkf_dimension(&node->config);
     GarkfReference reference;
-    memset(&reference, 0, sizeof reference);
+    read_shape(pilot, &reference);
     for (int32_t row = 0; row < dim; row++) {
-        for (int32_t column = 0; column < dim; column++) {
-            reference.theta[row][column] = pilot->shape[row * dim + column] * scales->theta_step;
-        }
-        reference.drift[row] = pilot->shape[dim * dim + row] * scales->velocity_step;
         reference.velocity[row] = pilot->target[dim + row] * scales->velocity_step;
         reference.position[row] =
                 pilot->target[row] * scales->position_step + since * reference.velocity[row];

@@ -102,7 +102,8 @@ static bool handle(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
     case GARKF_MESSAGE_SENSE: return sense(node, frame);
     case GARKF_MESSAGE_LEAD: return lead(node, frame);
     case GARKF_MESSAGE_ACT: return act(node, frame, reply);
-    case GARKF_MESSAGE_CONFIGURATION: return garkf_configure(node, frame, false, reply);
+    case GARKF_MESSAGE_CONFIGURATION: return garkf_refuse_version(frame, reply);
+    case GARKF_MESSAGE_SETUP: return garkf_configure(node, frame, false, reply);
     case GARKF_MESSAGE_FAULT_COMMAND: return garkf_write_rule(node, frame, reply);
     case GARKF_MESSAGE_FLIGHT_COMMAND: return set_mode(node, frame, reply);
     case GARKF_MESSAGE_COUNTS_REQUEST: return report_counts(node, frame, reply);

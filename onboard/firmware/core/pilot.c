@@ -133,7 +133,8 @@ static bool handle(GarkfPilot *pilot, GarkfBin frame, const GarkfPort *ground) {
     case GARKF_MESSAGE_LEADER_SHAPE: return garkf_hear_shape(pilot, frame);
     case GARKF_MESSAGE_LEADER_STATES: return garkf_hear_leaders(pilot, frame);
     case GARKF_MESSAGE_CLOCK: return set_clock(pilot, frame);
-    case GARKF_MESSAGE_CONFIGURATION: return configure(pilot, frame, ground);
+    case GARKF_MESSAGE_CONFIGURATION: return garkf_refuse_version(frame, ground);
+    case GARKF_MESSAGE_SETUP: return configure(pilot, frame, ground);
     case GARKF_MESSAGE_AUTONOMY: return set_autonomy(pilot, frame, ground);
     case GARKF_MESSAGE_FAULT_COMMAND: return garkf_write_rule(&pilot->node, frame, ground);
     case GARKF_MESSAGE_FLIGHT_COMMAND: return set_mode(pilot, frame, ground);

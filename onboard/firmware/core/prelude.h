@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "generated/image.h"
+
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "numbers in a bin are copied as they are, so the target must be little-endian"
 #endif
@@ -26,7 +28,7 @@ typedef int16_t __attribute__((aligned(1), may_alias)) GarkfWords;
 typedef int16_t GarkfWords;
 #endif
 
-// Define GARKF_ONLY_DIMENSION as 2 or 3 for a smaller, faster core that refuses the other.
+// An image for one dimension is smaller and faster, and refuses the other.
 #ifdef GARKF_ONLY_DIMENSION
 #define GARKF_DIMENSION_OF(configured) ((void)(configured), GARKF_ONLY_DIMENSION)
 #else
@@ -38,6 +40,7 @@ typedef int16_t GarkfWords;
     GARKF_UNROLL for (int32_t axis = 0; axis < 3; axis++) if (axis < 2 || (count) == 3)
 #define GARKF_EACH_SLOT(slot, count) GARKF_UNROLL for (int32_t slot = 0; slot < (count); slot++)
 
+typedef int32_t GarkfHooks;  // a method's place in GARKF_METHODS
 typedef float GarkfVector[3];
 typedef float GarkfMatrix[3][3];
 

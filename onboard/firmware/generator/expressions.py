@@ -5,7 +5,7 @@ from collections import ChainMap
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from onboard.firmware.generator.declarations import LARGEST_INT, float_literal, macro_name
+from onboard.firmware.generator.declarations import LARGEST_INT, float_literal
 from onboard.firmware.generator.source import Source
 from onboard.firmware.generator.symbols import (
     BOOL,
@@ -93,7 +93,8 @@ class Expressions:
 
     def expect(self, node: ast.expr, wanted: Type) -> Value:
         value = self.value(node)
-        if value.type != wanted and not (wanted == U32 and value.natural):
+        extends = isinstance(value.type, Struct) and value.type.base == wanted
+        if value.type != wanted and not (extends or (wanted == U32 and value.natural)):
             problem = f"`{ast.unparse(node)}` is {value.type.name}, where {wanted.name} is needed"
             raise self._source.error(node, problem)
         return value
@@ -168,16 +169,20 @@ class Expressions:
         raise self._source.error(node, f"{problem}; convert with f32(), int() or u32()")
 
     def _constant(self, name: str) -> Value:
-        kind = self._symbols.constants[name]
-        natural = kind == INT and getattr(self._source.module, name, 0) >= 0
-        return Value(macro_name(name), kind, natural=natural)
+        constant = self._symbols.constants[name]
+        natural = constant.type == INT and getattr(self._source.module, name, 0) >= 0
+        return Value(constant.c, constant.type, natural=natural)
 
     def _field(self, node: ast.Attribute) -> Value:
         owner = self.value(node.value)
         if not isinstance(owner.type, Struct) or node.attr not in owner.type.fields:
             raise self._source.error(node, f"{owner.type.name} has no field {node.attr}")
-        text = f"{owner.text}{'->' if owner.pointer else '.'}{node.attr}"
-        if node.attr == "dimension":  # which a build may fix
+        path = owner.type.paths.get(node.attr, node.attr)
+        text = f"{owner.text}{'->' if owner.pointer else '.'}{path}"
+        if path == "dimension" and owner.type.c in (
+            "GarkfConfig",
+            "GarkfScales",
+        ):  # which a build may fix
             text = f"GARKF_DIMENSION_OF({text})"
         return Value(text, owner.type.fields[node.attr])
 
@@ -216,7 +221,7 @@ class Expressions:
                 )
             pairs = zip(node.args, signature.parameters.values(), strict=True)
             arguments = ", ".join(self.expect(*pair).reference for pair in pairs)
-            return Value(f"garkf_{name}({arguments})", signature.result)
+            return Value(f"{signature.c}({arguments})", signature.result)
         values = [self.value(argument) for argument in node.args]
         kinds = tuple(value.type for value in values)
         if (name, kinds) not in _BUILTINS:

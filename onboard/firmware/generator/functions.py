@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Iterator
 
+from onboard.firmware.generator.declarations import check_name
 from onboard.firmware.generator.expressions import OPERATORS, Binding, Expressions
 from onboard.firmware.generator.source import Source, comment, indented
 from onboard.firmware.generator.symbols import (
@@ -28,14 +29,8 @@ INLINED_WEIGHT = 40
 ALWAYS_UNROLLED_WEIGHT = 12  # a copy, which as a loop would become a call to memmove
 UNROLLED_WEIGHT = 200
 AXIS_COUNTS = ("dim", "dimension(config)", "MAX_DIM")  # always 2 or 3
-UNCHANGING = "Config"  # no kernel writes one, so its fields may stay in registers
+UNCHANGING = "GarkfConfig"  # no kernel writes one, so its fields may stay in registers
 CAPACITIES = ("MAX_NEIGHBOURS", "MAX_TRACKS")
-
-_RESERVED = """
-    auto bool case char const default do double enum extern false float goto inline int long
-    register restrict short signed sizeof static struct switch true typedef union unsigned void
-    volatile
-"""
 
 
 class Function:
@@ -51,20 +46,21 @@ class Function:
     def translate(self) -> list[str]:
         """Also declares it in the symbols."""
         node, parameters = self._node, self._parameters()
-        if node.name in self._symbols.functions:
-            raise self._source.error(node, f"another module defines {node.name} too")
+        name = self._symbols.claim(self._source, node, node.name, "function")
         if not isinstance(self._result, Scalar):
             raise self._source.error(node, "a kernel returns a scalar or None")
         self._expressions.scope.update(parameters)
         docstring = ast.get_docstring(node)
         body = self._block(node.body[1:] if docstring else node.body)
+        names = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
+        body[:0] = indented([f"(void){unused};" for unused in parameters if unused not in names])
         written = frozenset(self._written & parameters.keys())
-        self._symbols.functions[node.name] = Signature(parameters, written, self._result)
+        self._symbols.functions[node.name] = Signature(parameters, written, self._result, name)
 
         listed = ", ".join(self._parameter(*item) for item in parameters.items()) or "void"
         inlined = _weight(node) <= (INLINED_WEIGHT if self._hot else ALWAYS_INLINED_WEIGHT)
         storage = "GARKF_INLINE" if inlined else "static inline"
-        opening = f"{storage} {self._result.c} garkf_{node.name}({listed}) {{"
+        opening = f"{storage} {self._result.c} {name}({listed}) {{"
         return ["", *comment(docstring), opening, *body, "}", ""]
 
     def _parameters(self) -> dict[str, Type]:
@@ -74,18 +70,14 @@ class Function:
         for parameter in given.args:
             if parameter.annotation is None:
                 raise self._source.error(parameter, f"{parameter.arg} has no type")
-            self._check_name(parameter, parameter.arg)
+            check_name(self._source, parameter, parameter.arg)
             parameters[parameter.arg] = self._symbols.annotated(self._source, parameter.annotation)
         return parameters
-
-    def _check_name(self, node: ast.stmt | ast.arg, name: str) -> None:
-        if name in _RESERVED.split() or not name.isascii():
-            raise self._source.error(node, f"{name} cannot be a name in C")
 
     def _parameter(self, name: str, kind: Type) -> str:
         if isinstance(kind, Array) and kind != WORDS:
             return f"{'' if name in self._written else 'const '}{kind.c} {name}"
-        if kind.name == UNCHANGING and name not in self._written:
+        if kind.c == UNCHANGING and name not in self._written:
             return f"const {kind.c} *restrict {name}"
         return self._variable(name, kind)
 
@@ -145,7 +137,7 @@ class Function:
         return [f"{text};{self._source.beside(node)}"]
 
     def _declare(self, node: ast.stmt, name: str, value: ast.expr, kind: Type) -> str:
-        self._check_name(node, name)
+        check_name(self._source, node, name)
         if kind in (WIDE, NONE):
             raise self._source.error(node, f"{name} cannot hold {kind.name}")
         initial = self._expressions.expect(value, kind).reference
@@ -175,7 +167,7 @@ class Function:
         return [*lines, "} else {", *self._block(node.orelse), "}"]
 
     def _loop(self, node: ast.For, name: str, span: list[ast.expr]) -> list[str]:
-        self._check_name(node, name)
+        check_name(self._source, node, name)
         if name in self._expressions.scope:
             raise self._source.error(node, f"{name} is already in use")
         # Python reads the bound once and resets the counter; C would see a change to either.

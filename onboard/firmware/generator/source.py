@@ -8,11 +8,14 @@ import tokenize
 from pathlib import Path
 from types import ModuleType
 
+from onboard.method import MethodError
+
 WIDTH = 100
 INDENT = "    "
+_JOINING = "\\ \t\r"
 
 
-class SubsetError(Exception):
+class SubsetError(MethodError):
     """Python that has no faithful translation. Its text starts with the file and line."""
 
 
@@ -20,12 +23,12 @@ class Source:
     def __init__(self, module: ModuleType) -> None:
         self.module = module
         self.path = Path(inspect.getfile(module))
-        text = self.path.read_text(encoding="utf-8")
+        text = vars(module).get("__source__") or self.path.read_text(encoding="utf-8")
         self.tree = ast.parse(text)
-        self._lines = text.splitlines()
+        self._lines = text.split("\n")
         tokens = tokenize.generate_tokens(io.StringIO(text).readline)
         self._comments = {
-            token.start[0]: "//" + token.string[1:]
+            token.start[0]: "//" + token.string[1:].rstrip(_JOINING)
             for token in tokens
             if token.type == tokenize.COMMENT and not token.string.startswith(("# type:", "# noqa"))
         }
@@ -51,7 +54,8 @@ class Source:
 
 
 def comment(text: str | None) -> list[str]:
-    return [f"// {line}".rstrip() for line in (text or "").splitlines()]
+    # A backslash at the end of a comment would join the next line to it.
+    return [f"// {line}".rstrip(_JOINING) for line in (text or "").splitlines()]
 
 
 def indented(lines: list[str]) -> list[str]:

@@ -13,13 +13,14 @@ from ground.errors import InputError
 from ground.fleet.uplink import Uplink
 from ground.scenario import build_mission, load_scenario
 from protocol.messages import GROUND_FRAME
+from sim_backend.engines import Image
 
 ROOT = Path(__file__).parents[3]
 
 
 def test_the_committed_c_is_fresh():
     committed = {path.name: path.read_text("utf-8") for path in sources.GENERATED.iterdir()}
-    wanted = sources.generate()
+    wanted = Image().generated()
     stale = sorted(name for name in committed | wanted if committed.get(name) != wanted.get(name))
     assert not stale, "run `garkf firmware --refresh`, and commit what it changes"
 

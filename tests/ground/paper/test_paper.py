@@ -6,7 +6,7 @@ import pytest
 from ground.paper import OUTPUT_FILES, covariance, failure, indicator, prepare_study
 from ground.paper.study import fly_informed, watch
 from ground.scenario import load_scenario
-from onboard.agent import edge_covariance
+from onboard.methods.ga_rkf.edges import edge_covariance
 from sim_backend.batch import BatchSimulation
 from tests.ground.commands import run_json
 
@@ -56,14 +56,14 @@ def test_its_estimates_do_not_depend_on_what_it_would_have_commanded(study, path
         for gain in (0.1, 5.0)
     )
     assert not np.array_equal(gentle.rows["command"], fierce.rows["command"])
-    assert np.array_equal(gentle.states["edges"]["axes"], fierce.states["edges"]["axes"])
+    assert np.array_equal(gentle.states["filters"]["axes"], fierce.states["filters"]["axes"])
     assert np.array_equal(gentle.rows["indicator"], fierce.rows["indicator"])
 
 
 def test_the_plotted_trace_is_that_of_the_full_covariance(study, path):
     mission = study.mission("ga-rkf", 0.2, study.opening())
     edge = covariance._follow(mission, 1, {1: path})
-    axes = watch(mission, 1, path, 1).states["edges"]["axes"][-1, 0, 0]
+    axes = watch(mission, 1, path, 1).states["filters"]["axes"][-1, 0, 0]
     full = edge_covariance(axes, mission.configs["noise_axes"][0], 2)
     assert edge.trace[0, -1] == pytest.approx(np.trace(full), rel=1e-5)
 

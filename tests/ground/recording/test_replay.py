@@ -1,15 +1,19 @@
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from ground.recording import open_recording, replay_recording
-from onboard import settings
+from onboard.methods import find_method
+from onboard.methods.ga_rkf import tuning
 from tests.ground.commands import run_command, run_json
 from tests.ground.recording.runs import record, short
 
 KINDS = ("none", "rkf", "ga-rkf", "anchored")
+# Written by the first release. Never make them again.
+RELEASED = Path(__file__).with_name("format-1")
 
 
 @pytest.fixture
@@ -28,7 +32,7 @@ def test_every_command_is_reproduced(path, kind, name, flying):
 
 def test_new_defaults_do_not_change_an_old_recording(path, monkeypatch):
     record(path, short(**{"estimator.kind": "ga-rkf"}))
-    monkeypatch.setattr(settings, "PAPER_CONSENSUS_STEP", 0.01)
+    monkeypatch.setattr(tuning, "PAPER_CONSENSUS_STEP", 0.01)
     assert replay_recording(open_recording(path)).differing == 0
 
 
@@ -84,3 +88,22 @@ def test_an_unknown_estimator_is_bad_input(path, capsys):
     status, result = run_json(capsys, "replay", path, "--estimator", "ekf")
     assert status == 2
     assert "ga-rkf" in result["error"]
+
+
+@pytest.mark.parametrize("name", [*KINDS, "ga-rkf-avoiding"])
+def test_a_released_simulation_replays_exactly_or_names_what_has_changed(name):
+    recording = open_recording(RELEASED / f"{name}.mcap")
+    replay = replay_recording(recording)
+    assert (recording.complete, replay.ticks, replay.commands) == (True, 15, 75)
+    assert recording.header.estimator == name.removesuffix("-avoiding")
+    may_change = {"anchored": ("anchored",), "ga-rkf-avoiding": ("avoidance",)}.get(name, ())
+    assert replay.changed == (may_change if replay.differing else ())
+
+
+def test_a_revised_method_is_named(path, capsys, monkeypatch):
+    record(path, short(**{"estimator.kind": "rkf"}))
+    assert run_json(capsys, "replay", path)[1]["changed"] == []
+    monkeypatch.setattr(find_method("rkf"), "revision", 2)
+    result = run_json(capsys, "replay", path)[1]
+    assert result["changed"] == ["rkf"]
+    assert result["notes"][0].startswith("rkf changed after")

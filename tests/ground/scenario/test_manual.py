@@ -11,7 +11,8 @@ from ground import load_scenario
 from ground.scenario import schema
 from ground.scenario.model import bundled_names
 from ground.scenario.validation import _inner_section
-from sim_backend.simulation import COUNTER_NAMES
+from onboard.methods import with_all_counters
+from sim_backend.briefing import COUNTER_NAMES
 
 PAGE = (Path(__file__).parents[3] / "docs" / "scenarios.md").read_text(encoding="utf-8")
 
@@ -54,7 +55,11 @@ def test_the_page_gives_each_default_and_limit(key, field):
 
 
 def test_the_page_names_every_bundled_scenario_and_counter():
-    assert [name for name in (*bundled_names(), *COUNTER_NAMES) if f"`{name}`" not in PAGE] == []
+    assert [
+        name
+        for name in (*bundled_names(), *COUNTER_NAMES, *with_all_counters({}))
+        if f"`{name}`" not in PAGE
+    ] == []
 
 
 def test_the_example_loads():

@@ -12,8 +12,10 @@ from benchmarks.firmware import Case, cases, opening, ticks
 from protocol import decode, encode
 from protocol import messages as m
 from protocol.chunks import split
+from sim_backend.briefing import version_probe
 from sim_backend.engines import CortexNode, HostNode
 from sim_backend.node import PythonNode
+from tests.onboard.swarm import LAWS
 from tests.protocol.strategies import any_message
 
 COUNTS = encode(m.CountsRequest())
@@ -55,7 +57,7 @@ def test_they_agree_through_every_kind_of_trouble(arm, case):
 
 STRANGE = st.one_of(
     st.builds(m.Lead, st.just((1.0, 0.1, 0.0) * 3), *[FLOATS] * 4),
-    any_message().filter(lambda message: not isinstance(message, m.Configuration)),
+    any_message().filter(lambda message: not isinstance(message, m.Setup)),
 )
 
 
@@ -80,17 +82,17 @@ def disturbed(draw, frames):
     case=st.sampled_from(list(cases())),
     changes=st.fixed_dictionaries(
         {
-            "law": st.integers(0, 2),
             "positioning": st.integers(0, 1),
             "leader": st.sampled_from([0, 0, 0, 1]),
             "threshold": st.sampled_from([m.ALWAYS, m.ALWAYS // 2]),
         }
     ),
+    law=st.sampled_from(LAWS),
     data=st.data(),
 )
-def test_they_agree_at_every_step_on_any_input(host, case, changes, data):
+def test_they_agree_at_every_step_on_any_input(host, case, changes, law, data):
     nodes = PythonNode(), HostNode()
-    (configuration, *told), steps = session(case, data.draw(st.integers(0, 99)))
+    (configuration, *told), steps = session(case._replace(law=law), data.draw(st.integers(0, 99)))
     agree(nodes, [*split(encode(replace(decode(configuration), **changes))), *told])
     for frames in itertools.islice(steps, 8):
         agree(nodes, data.draw(disturbed(frames)))
@@ -103,11 +105,15 @@ def test_they_agree_on_configurations_and_their_chunks(host):
     other = split(encode(replace(sound, gain=0.5)))
     nested = split(encode(m.Arrival(bytes(57), (0.0, 0.0, 0.0))))
     refused = [
-        replace(sound, version=2),
+        replace(sound, version=3),
         replace(sound, neighbour_ids=bytes([2, 2, 3])),
         replace(sound, neighbour_ids=bytes([1, 2, 3])),
         replace(sound, neighbour_ids=bytes([0, 2, 3])),
         replace(sound, neighbour_geometry=()),
+        replace(sound, method=sound.method ^ 1),
+        replace(sound, parameters=()),
+        version_probe(1),
+        replace(version_probe(1), version=1),
     ]
     spliced = encode(replace(decode(chunks[1]), data=bytes(m.CHUNK_DATA)))
     for frames in (

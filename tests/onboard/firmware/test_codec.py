@@ -7,16 +7,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from onboard.firmware import CORE
 from protocol import ProtocolError, decode, encode
 from protocol.messages import TABLE
-from sim_backend.engines.build import build_library
+from sim_backend.engines.build import build_library, core_folder
 from tests.protocol.strategies import any_message, longest
 
 
 @pytest.fixture(scope="module")
 def round_trip(host):
-    sources = [CORE / "msgpack.c", Path(__file__).with_name("round_trip.c")]
+    sources = [
+        f"-I{core_folder()}",
+        core_folder() / "msgpack.c",
+        Path(__file__).with_name("round_trip.c"),
+    ]
     library, copy = (
         ctypes.CDLL(str(build_library("codec", sources))),
         ctypes.create_string_buffer(1024),

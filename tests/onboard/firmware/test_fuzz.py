@@ -13,6 +13,7 @@ from protocol import decode, encode, serial
 from protocol import messages as m
 from protocol.chunks import split
 from sim_backend.engines.build import build, core_sources
+from tests.onboard.swarm import LAWS
 
 HERE = Path(__file__).parent
 FRAMES = int(os.environ.get("FUZZ_FRAMES", "200000"))
@@ -60,10 +61,10 @@ def script():
     lead = encode(m.Lead(tuple(np.eye(3).flat), *[(0.1, 0.2, 0.3)] * 4))
     for number, case in enumerate(cases()):
         offsets = random.normal(0, 0.4, (case.neighbours, case.dimension))
-        configuration, *rest = opening(case._replace(rules=1), offsets)
+        configuration, *rest = opening(case._replace(rules=1, law=LAWS[number % 3]), offsets)
         leads = number % 5 == 0
-        fields = vars(decode(configuration)) | {"leader": int(leads), "law": number % 3}
-        told = [encode(m.Configuration(**fields)), *rest]
+        fields = vars(decode(configuration)) | {"leader": int(leads)}
+        told = [encode(m.Setup(**fields)), *rest]
         steps = list(itertools.islice(ticks(case, offsets, random), 20))
         played = [*split(told[0]), *told, *(f for s in steps for f in (s[0], lead, *s[1:]))]
         yield from ((NODE, frame) for frame in played)

@@ -50,7 +50,8 @@ def test_names_comments_and_brackets_carry_over(tmp_path):
             return -sqrt(x)
         return x if (n & 1) == 0 else f32(n)
     '''
-    text = translated(tmp_path, body)["sample.h"]
+    files = translated(tmp_path, body)
+    text = files["structs.h"] + files["sample.h"]
     for line in (
         "#define GARKF_HALF 0.5f  // of it",
         "// A thing.\ntypedef struct {",
@@ -103,7 +104,7 @@ def test_what_is_outside_the_subset_is_refused_with_its_line(tmp_path, body, com
 def test_a_struct_laid_out_unlike_numpy_does_not_compile(host, tmp_path):
     (tmp_path / "generated").mkdir()
     (tmp_path / "prelude.h").write_bytes((CORE / "prelude.h").read_bytes())
-    for name, text in translated(tmp_path, "return x").items():
+    for name, text in (translated(tmp_path, "return x") | {"image.h": ""}).items():
         (tmp_path / "generated" / name).write_text(text, encoding="utf-8")
     check = [host, "-fsyntax-only", "-xc", tmp_path / "generated" / "kernels.h"]
     assert subprocess.run(check, timeout=60).returncode == 0

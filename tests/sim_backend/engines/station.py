@@ -10,10 +10,10 @@ from ground.fleet.uplink import CLOCK_RATE, Uplink
 from protocol import decode, encode
 from protocol import messages as m
 from protocol.chunks import Assembler, split
+from sim_backend.briefing import counter_names
 from sim_backend.engines import firmware_app
 from sim_backend.faults import RuleSlots
 from sim_backend.node import configuration_message
-from sim_backend.simulation import COUNTER_NAMES
 from sim_backend.virtual import SwarmSetup, VirtualSwarm
 
 APP = b"\xde"  # the CRTP header of the app channel
@@ -121,7 +121,7 @@ class Station:
     def counters(self, drone):
         self.send(drone, encode(m.CountsRequest()))
         self.run(0.3)
-        names = (*COUNTER_NAMES, "failsafes", "clock_jumps")
+        names = counter_names(self.mission.method, "failsafes", "clock_jumps")
         return dict(zip(names, self.replies(drone, m.Counts)[-1].values, strict=True))
 
     def _collect(self):

@@ -10,7 +10,7 @@ from benchmarks.firmware import Case, opening, ticks
 from ground.errors import InputError
 from ground.simulation import simulate
 from ground.simulation.engines import start_simulation
-from sim_backend.engines import CortexNode, build, cortex, host, image
+from sim_backend.engines import CortexNode, build, cortex, host, machine_code
 from sim_backend.network import NodeError
 from tests.sim_backend.missions import assert_same, every_fault, mission, run
 
@@ -76,7 +76,7 @@ def test_the_count_is_that_of_stepping_one_instruction_at_a_time():
 def test_code_that_never_returns_is_stopped(monkeypatch):
     monkeypatch.setattr(cortex, "RUNAWAY", 10_000)
     node = CortexNode()
-    node.cpu.mem_write(image.cortex_image().symbols["harness_exchange"], b"\xfe\xe7")  # b .
+    node.cpu.mem_write(machine_code.machine_code().symbols["harness_exchange"], b"\xfe\xe7")  # b .
     with pytest.raises(NodeError, match="ran away"):
         node.exchange([b""])
 
@@ -91,7 +91,7 @@ def test_code_that_never_returns_is_stopped(monkeypatch):
 )
 def test_a_missing_tool_is_one_clear_message(monkeypatch, tmp_path, engine, missing, complaint):
     monkeypatch.setattr(host, "host_library", host.host_library.__wrapped__)
-    monkeypatch.setattr(cortex, "cortex_image", image.cortex_image.__wrapped__)
+    monkeypatch.setattr(cortex, "machine_code", machine_code.machine_code.__wrapped__)
     monkeypatch.delenv("CC", raising=False)
     if missing == "PATH":
         monkeypatch.setenv("PATH", str(tmp_path))

@@ -1,4 +1,4 @@
-// Generated from onboard/avoidance.py by `garkf firmware --refresh`. Do not edit.
+// Generated from onboard/avoidance by `garkf firmware --refresh`. Do not edit.
 #ifndef GARKF_GENERATED_AVOIDANCE_H
 #define GARKF_GENERATED_AVOIDANCE_H
 
@@ -7,12 +7,12 @@
 // Around each drone stands an upright ellipsoid, `safety_radius` wide and `downwash` tall, widened
 // by the uncertainty of the track. The closing speed may be at most proportional to the gap left.
 
-#include "../prelude.h"
-#include "anchored.h"
+#include "structs.h"
 #include "linalg.h"
-#include "records.h"
-#include "subset.h"
+#include "uncertainty.h"
 
+// goes up with any change to its commands, so that a replay can say so
+#define GARKF_AVOIDANCE_REVISION 1
 #define GARKF_TRACK_MEMORY 2.0f  // s after which a silent drone is forgotten
 // s over which an agent gathers speed, while it learns who is near
 #define GARKF_LISTENING_TIME 2.0f
@@ -39,7 +39,7 @@ static inline void garkf_predict_tracks(const GarkfConfig *restrict config, Gark
             GARKF_EACH_AXIS(axis, garkf_dimension(config)) {
                 track->displacement[axis] += state->own_step[axis] - time * track->velocity[axis];
                 if (state->knows_error) {
-                    float slip = track->velocity[axis] - state->anchor.target_velocity[axis];
+                    float slip = track->velocity[axis] - state->target_velocity[axis];
                     track->velocity[axis] -= GARKF_VELOCITY_DECAY * config->dt * slip;
                 }
             }

@@ -1,4 +1,4 @@
-// Generated from onboard/axis_filter.py by `garkf firmware --refresh`. Do not edit.
+// Generated from onboard/axis_filter by `garkf firmware --refresh`. Do not edit.
 #ifndef GARKF_GENERATED_AXIS_FILTER_H
 #define GARKF_GENERATED_AXIS_FILTER_H
 
@@ -8,9 +8,7 @@
 // filter is exactly D of these. Each variance below is a sum or ratio of positive terms, which is
 // why float32 survives an outage that multiplies the covariance by 10¹⁰.
 
-#include "../prelude.h"
-#include "records.h"
-#include "subset.h"
+#include "structs.h"
 
 // At rest at `value`; `motion_variance` is that of both the rate and the acceleration.
 static inline void garkf_start_axis(GarkfAxisFilter *axis, float value, float variance,

@@ -66,7 +66,7 @@ static inline size_t garkf_encode_chunk(const GarkfChunkMessage *message, uint8_
     return (size_t)(at - frame);
 }
 
-// All that an agent is told before a flight. Clears its state and its rules; acknowledged.
+// Version 1's `Setup`. An agent only answers `WRONG_VERSION`, if that is so.
 #define GARKF_MESSAGE_CONFIGURATION 3
 #define GARKF_CONFIGURATION_SIZE 465  // bytes at most
 typedef struct {
@@ -273,7 +273,7 @@ static inline bool garkf_decode_acknowledgement(const uint8_t *frame, size_t siz
     GarkfReader reader = {frame, size};
     return garkf_read_opening(&reader, GARKF_MESSAGE_ACKNOWLEDGEMENT, 2) &&
             garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
-            garkf_read_unsigned(&reader, &message->result, 0u, 4u) &&
+            garkf_read_unsigned(&reader, &message->result, 0u, 5u) &&
             reader.size == 0;
 }
 
@@ -517,7 +517,7 @@ static inline size_t garkf_encode_clock(const GarkfClockMessage *message, uint8_
     return (size_t)(at - frame);
 }
 
-// How to fly alone. Follows `Configuration`; acknowledged.
+// How to fly alone. Follows `Setup`; acknowledged.
 #define GARKF_MESSAGE_AUTONOMY 16
 #define GARKF_AUTONOMY_SIZE 48  // bytes at most
 typedef struct {
@@ -621,6 +621,111 @@ static inline size_t garkf_encode_leader_shape(const GarkfLeaderShapeMessage *me
     return (size_t)(at - frame);
 }
 
+// All that an agent is told before a flight. Clears its state and its rules; acknowledged.
+#define GARKF_MESSAGE_SETUP 19
+#define GARKF_SETUP_SIZE 487  // bytes at most
+typedef struct {
+    uint32_t version;
+    uint32_t sequence;
+    uint32_t id;
+    uint32_t dimension;
+    uint32_t method;  // its key
+    uint32_t leader;
+    uint32_t positioning;
+    uint32_t avoidance;
+    float dt;  // s
+    GarkfBin offset;  // m
+    GarkfBin noise_axes;  // by rows
+    GarkfBin noise_variances;  // m²
+    float gain;  // 1/s
+    float lag;  // s
+    float lag_share;
+    float travel_share;
+    float max_speed;  // m/s
+    float max_acceleration;  // m/s²
+    float safety_radius;  // m
+    float downwash;  // m
+    float position_step;  // m
+    float velocity_step;  // m/s
+    float theta_step;
+    uint32_t seed;
+    uint32_t threshold;  // availability × 65536
+    uint32_t block;  // 1/256 tick
+    GarkfBin neighbour_ids;
+    GarkfBin neighbour_geometry;  // offset in m and weight, each
+    GarkfBin parameters;  // the method's, as it declares them
+} GarkfSetupMessage;
+
+static inline bool garkf_decode_setup(const uint8_t *frame, size_t size,
+        GarkfSetupMessage *message) {
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_SETUP, 29) &&
+            garkf_read_unsigned(&reader, &message->version, 0u, 127u) &&
+            garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->id, 1u, 255u) &&
+            garkf_read_unsigned(&reader, &message->dimension, 2u, 3u) &&
+            garkf_read_unsigned(&reader, &message->method, 0u, 4294967295u) &&
+            garkf_read_unsigned(&reader, &message->leader, 0u, 1u) &&
+            garkf_read_unsigned(&reader, &message->positioning, 0u, 1u) &&
+            garkf_read_unsigned(&reader, &message->avoidance, 0u, 1u) &&
+            garkf_read_real(&reader, &message->dt, 0.001f, 0.5f) &&
+            garkf_read_finite(&reader, &message->offset, 12, 12) &&
+            garkf_read_finite(&reader, &message->noise_axes, 36, 36) &&
+            garkf_read_finite(&reader, &message->noise_variances, 12, 12) &&
+            garkf_read_real(&reader, &message->gain, 0.0f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->lag, 0.0f, 10.0f) &&
+            garkf_read_real(&reader, &message->lag_share, 0.0f, 1.0f) &&
+            garkf_read_real(&reader, &message->travel_share, 0.0f, 1.0f) &&
+            garkf_read_real(&reader, &message->max_speed, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->max_acceleration, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->safety_radius, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->downwash, 0.001f, 1000000.0f) &&
+            garkf_read_real(&reader, &message->position_step, 1e-06f, 1000.0f) &&
+            garkf_read_real(&reader, &message->velocity_step, 1e-09f, 1000.0f) &&
+            garkf_read_real(&reader, &message->theta_step, 1e-06f, 1000.0f) &&
+            garkf_read_unsigned(&reader, &message->seed, 0u, 4294967295u) &&
+            garkf_read_unsigned(&reader, &message->threshold, 0u, 65536u) &&
+            garkf_read_unsigned(&reader, &message->block, 256u, 16777216u) &&
+            garkf_read_bin(&reader, &message->neighbour_ids, 1, 0, 16) &&
+            garkf_read_finite(&reader, &message->neighbour_geometry, 0, 256) &&
+            garkf_read_finite(&reader, &message->parameters, 0, 48) &&
+            reader.size == 0;
+}
+
+static inline size_t garkf_encode_setup(const GarkfSetupMessage *message, uint8_t *frame) {
+    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_SETUP, 29);
+    at = garkf_write_unsigned(at, message->version);
+    at = garkf_write_unsigned(at, message->sequence);
+    at = garkf_write_unsigned(at, message->id);
+    at = garkf_write_unsigned(at, message->dimension);
+    at = garkf_write_unsigned(at, message->method);
+    at = garkf_write_unsigned(at, message->leader);
+    at = garkf_write_unsigned(at, message->positioning);
+    at = garkf_write_unsigned(at, message->avoidance);
+    at = garkf_write_real(at, message->dt);
+    at = garkf_write_bin(at, message->offset);
+    at = garkf_write_bin(at, message->noise_axes);
+    at = garkf_write_bin(at, message->noise_variances);
+    at = garkf_write_real(at, message->gain);
+    at = garkf_write_real(at, message->lag);
+    at = garkf_write_real(at, message->lag_share);
+    at = garkf_write_real(at, message->travel_share);
+    at = garkf_write_real(at, message->max_speed);
+    at = garkf_write_real(at, message->max_acceleration);
+    at = garkf_write_real(at, message->safety_radius);
+    at = garkf_write_real(at, message->downwash);
+    at = garkf_write_real(at, message->position_step);
+    at = garkf_write_real(at, message->velocity_step);
+    at = garkf_write_real(at, message->theta_step);
+    at = garkf_write_unsigned(at, message->seed);
+    at = garkf_write_unsigned(at, message->threshold);
+    at = garkf_write_unsigned(at, message->block);
+    at = garkf_write_bin(at, message->neighbour_ids);
+    at = garkf_write_bin(at, message->neighbour_geometry);
+    at = garkf_write_bin(at, message->parameters);
+    return (size_t)(at - frame);
+}
+
 // Applies a macro to each message's type and name.
 #define GARKF_MESSAGES(X) \
     X(GarkfBeaconMessage, beacon) \
@@ -640,6 +745,7 @@ static inline size_t garkf_encode_leader_shape(const GarkfLeaderShapeMessage *me
     X(GarkfClockMessage, clock) \
     X(GarkfAutonomyMessage, autonomy) \
     X(GarkfLeaderStatesMessage, leader_states) \
-    X(GarkfLeaderShapeMessage, leader_shape)
+    X(GarkfLeaderShapeMessage, leader_shape) \
+    X(GarkfSetupMessage, setup)
 
 #endif

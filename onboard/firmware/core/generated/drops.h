@@ -1,4 +1,4 @@
-// Generated from protocol/drops.py by `garkf firmware --refresh`. Do not edit.
+// Generated from protocol/drops by `garkf firmware --refresh`. Do not edit.
 #ifndef GARKF_GENERATED_DROPS_H
 #define GARKF_GENERATED_DROPS_H
 
@@ -9,31 +9,9 @@
 // link's availability a. Blocks of a · b ticks give outages of b ticks on average, at a constant cost
 // and with no state. Blocks of one tick are independent loss.
 
-#include "../prelude.h"
-#include "messages.h"
-#include "subset.h"
+#include "structs.h"
 
 #define GARKF_GOLDEN 0x9E3779B9u  // 2³² over the golden ratio: spreads consecutive numbers apart
-
-// From `start` until before `end`, these senders reach the receiver with this loss.
-typedef struct {
-    int32_t first_sender;
-    int32_t last_sender;
-    uint32_t start;
-    uint32_t end;
-    uint32_t threshold;
-    uint32_t block;
-} GarkfRule;
-
-// One receiver's faults. `threshold` and `block` hold where no rule does.
-typedef struct {
-    uint32_t seed;
-    int32_t receiver;
-    uint32_t threshold;
-    uint32_t block;
-    int32_t rule_count;  // slots from here on were never written
-    GarkfRule rules[GARKF_MAX_RULES];
-} GarkfPlan;
 
 // MurmurHash3's finaliser.
 static inline uint32_t garkf_scramble(uint32_t value) {

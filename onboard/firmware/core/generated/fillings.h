@@ -7,13 +7,10 @@
 #include "codec.h"
 #include "kernels.h"
 
-static inline void garkf_fill_config(GarkfConfig *config,
-        const GarkfConfigurationMessage *message) {
+static inline void garkf_fill_config(GarkfConfig *config, const GarkfSetupMessage *message) {
     config->id = message->id;
     config->dimension = message->dimension;
-    config->estimator = message->estimator;
-    config->constraint = message->constraint;
-    config->law = message->law;
+    config->method = message->method;
     config->leader = message->leader;
     config->positioning = message->positioning;
     config->avoidance = message->avoidance;
@@ -21,13 +18,7 @@ static inline void garkf_fill_config(GarkfConfig *config,
     memcpy(config->offset, message->offset.data, sizeof config->offset);
     memcpy(config->noise_axes, message->noise_axes.data, sizeof config->noise_axes);
     memcpy(config->noise_variances, message->noise_variances.data, sizeof config->noise_variances);
-    config->process_noise = message->process_noise;
-    config->odometry_noise = message->odometry_noise;
-    config->consensus_step = message->consensus_step;
-    config->consensus_gain = message->consensus_gain;
     config->gain = message->gain;
-    config->integral_gain = message->integral_gain;
-    config->relaxation = message->relaxation;
     config->lag = message->lag;
     config->lag_share = message->lag_share;
     config->travel_share = message->travel_share;
@@ -37,16 +28,14 @@ static inline void garkf_fill_config(GarkfConfig *config,
     config->downwash = message->downwash;
 }
 
-static inline void garkf_fill_scales(GarkfScales *scales,
-        const GarkfConfigurationMessage *message) {
+static inline void garkf_fill_scales(GarkfScales *scales, const GarkfSetupMessage *message) {
     scales->dimension = message->dimension;
-    scales->estimator = message->estimator;
     scales->position_step = message->position_step;
     scales->velocity_step = message->velocity_step;
     scales->theta_step = message->theta_step;
 }
 
-static inline void garkf_fill_plan(GarkfPlan *plan, const GarkfConfigurationMessage *message) {
+static inline void garkf_fill_plan(GarkfPlan *plan, const GarkfSetupMessage *message) {
     plan->seed = message->seed;
     plan->threshold = message->threshold;
     plan->block = message->block;

@@ -2,18 +2,27 @@
 #ifndef GARKF_GENERATED_KERNELS_H
 #define GARKF_GENERATED_KERNELS_H
 
+#include "structs.h"
 #include "subset.h"
 #include "messages.h"
 #include "records.h"
-#include "linalg.h"
 #include "axis_filter.h"
-#include "ral.h"
-#include "control.h"
-#include "consensus.h"
-#include "edges.h"
-#include "anchor.h"
-#include "anchored.h"
+#include "linalg.h"
+#include "uncertainty.h"
+#include "steering.h"
 #include "avoidance.h"
+#include "ga_rkf_records.h"
+#include "ga_rkf_laws.h"
+#include "none.h"
+#include "ga_rkf_edges.h"
+#include "rkf.h"
+#include "ga_rkf_ral.h"
+#include "ga_rkf_consensus.h"
+#include "ga_rkf.h"
+#include "anchored_anchor.h"
+#include "anchored_estimator.h"
+#include "anchored.h"
+#include "seam.h"
 #include "step.h"
 #include "quantisation.h"
 #include "drops.h"
@@ -25,35 +34,27 @@ typedef char GarkfNeighbourLayout[
     offsetof(GarkfNeighbour, offset) == 4 &&
     offsetof(GarkfNeighbour, weight) == 16 ? 1 : -1];
 typedef char GarkfConfigLayout[
-    sizeof(GarkfConfig) == 468 &&
     offsetof(GarkfConfig, id) == 0 &&
     offsetof(GarkfConfig, dimension) == 4 &&
-    offsetof(GarkfConfig, estimator) == 8 &&
-    offsetof(GarkfConfig, constraint) == 12 &&
-    offsetof(GarkfConfig, law) == 16 &&
-    offsetof(GarkfConfig, leader) == 20 &&
-    offsetof(GarkfConfig, positioning) == 21 &&
-    offsetof(GarkfConfig, avoidance) == 22 &&
-    offsetof(GarkfConfig, dt) == 24 &&
-    offsetof(GarkfConfig, offset) == 28 &&
-    offsetof(GarkfConfig, noise_axes) == 40 &&
-    offsetof(GarkfConfig, noise_variances) == 76 &&
-    offsetof(GarkfConfig, process_noise) == 88 &&
-    offsetof(GarkfConfig, odometry_noise) == 92 &&
-    offsetof(GarkfConfig, consensus_step) == 96 &&
-    offsetof(GarkfConfig, consensus_gain) == 100 &&
-    offsetof(GarkfConfig, gain) == 104 &&
-    offsetof(GarkfConfig, integral_gain) == 108 &&
-    offsetof(GarkfConfig, relaxation) == 112 &&
-    offsetof(GarkfConfig, lag) == 116 &&
-    offsetof(GarkfConfig, lag_share) == 120 &&
-    offsetof(GarkfConfig, travel_share) == 124 &&
-    offsetof(GarkfConfig, max_speed) == 128 &&
-    offsetof(GarkfConfig, max_acceleration) == 132 &&
-    offsetof(GarkfConfig, safety_radius) == 136 &&
-    offsetof(GarkfConfig, downwash) == 140 &&
-    offsetof(GarkfConfig, neighbour_count) == 144 &&
-    offsetof(GarkfConfig, neighbours) == 148 ? 1 : -1];
+    offsetof(GarkfConfig, method) == 8 &&
+    offsetof(GarkfConfig, leader) == 12 &&
+    offsetof(GarkfConfig, positioning) == 13 &&
+    offsetof(GarkfConfig, avoidance) == 14 &&
+    offsetof(GarkfConfig, dt) == 16 &&
+    offsetof(GarkfConfig, offset) == 20 &&
+    offsetof(GarkfConfig, noise_axes) == 32 &&
+    offsetof(GarkfConfig, noise_variances) == 68 &&
+    offsetof(GarkfConfig, gain) == 80 &&
+    offsetof(GarkfConfig, lag) == 84 &&
+    offsetof(GarkfConfig, lag_share) == 88 &&
+    offsetof(GarkfConfig, travel_share) == 92 &&
+    offsetof(GarkfConfig, max_speed) == 96 &&
+    offsetof(GarkfConfig, max_acceleration) == 100 &&
+    offsetof(GarkfConfig, safety_radius) == 104 &&
+    offsetof(GarkfConfig, downwash) == 108 &&
+    offsetof(GarkfConfig, neighbour_count) == 112 &&
+    offsetof(GarkfConfig, neighbours) == 116 &&
+    offsetof(GarkfConfig, own) == 436 ? 1 : -1];
 typedef char GarkfReferenceLayout[
     sizeof(GarkfReference) == 84 &&
     offsetof(GarkfReference, theta) == 0 &&
@@ -62,19 +63,68 @@ typedef char GarkfReferenceLayout[
     offsetof(GarkfReference, velocity) == 60 &&
     offsetof(GarkfReference, acceleration) == 72 ? 1 : -1];
 typedef char GarkfBeaconLayout[
-    sizeof(GarkfBeacon) == 140 &&
     offsetof(GarkfBeacon, sender) == 0 &&
     offsetof(GarkfBeacon, tick) == 4 &&
     offsetof(GarkfBeacon, valid) == 8 &&
     offsetof(GarkfBeacon, bounded) == 9 &&
     offsetof(GarkfBeacon, position) == 12 &&
     offsetof(GarkfBeacon, velocity) == 24 &&
-    offsetof(GarkfBeacon, theta) == 36 &&
-    offsetof(GarkfBeacon, fit) == 72 &&
-    offsetof(GarkfBeacon, drift) == 108 &&
-    offsetof(GarkfBeacon, anchor_age) == 120 &&
-    offsetof(GarkfBeacon, error) == 124 &&
-    offsetof(GarkfBeacon, sigma) == 136 ? 1 : -1];
+    offsetof(GarkfBeacon, own) == 36 ? 1 : -1];
+typedef char GarkfEdgeLayout[
+    sizeof(GarkfEdge) == 32 &&
+    offsetof(GarkfEdge, heard) == 0 &&
+    offsetof(GarkfEdge, repeated) == 1 &&
+    offsetof(GarkfEdge, filled) == 2 &&
+    offsetof(GarkfEdge, age) == 4 &&
+    offsetof(GarkfEdge, displacement) == 8 &&
+    offsetof(GarkfEdge, velocity) == 20 ? 1 : -1];
+typedef char GarkfTrackLayout[
+    sizeof(GarkfTrack) == 52 &&
+    offsetof(GarkfTrack, id) == 0 &&
+    offsetof(GarkfTrack, age) == 4 &&
+    offsetof(GarkfTrack, displacement) == 8 &&
+    offsetof(GarkfTrack, velocity) == 20 &&
+    offsetof(GarkfTrack, variance) == 32 &&
+    offsetof(GarkfTrack, normal) == 36 &&
+    offsetof(GarkfTrack, least_speed) == 48 ? 1 : -1];
+typedef char GarkfCountersLayout[
+    sizeof(GarkfCounters) == 36 &&
+    offsetof(GarkfCounters, bad_sensors) == 0 &&
+    offsetof(GarkfCounters, bad_beacons) == 4 &&
+    offsetof(GarkfCounters, stale_beacons) == 8 &&
+    offsetof(GarkfCounters, skipped_ticks) == 12 &&
+    offsetof(GarkfCounters, restarts) == 16 &&
+    offsetof(GarkfCounters, dropped_tracks) == 20 &&
+    offsetof(GarkfCounters, avoidances) == 24 &&
+    offsetof(GarkfCounters, speed_clamps) == 28 &&
+    offsetof(GarkfCounters, acceleration_clamps) == 32 ? 1 : -1];
+typedef char GarkfStateLayout[
+    offsetof(GarkfState, started) == 0 &&
+    offsetof(GarkfState, located) == 1 &&
+    offsetof(GarkfState, tick) == 4 &&
+    offsetof(GarkfState, position) == 8 &&
+    offsetof(GarkfState, velocity) == 20 &&
+    offsetof(GarkfState, own_step) == 32 &&
+    offsetof(GarkfState, command) == 44 &&
+    offsetof(GarkfState, wanted) == 56 &&
+    offsetof(GarkfState, listened) == 68 &&
+    offsetof(GarkfState, saturated) == 72 &&
+    offsetof(GarkfState, knows_error) == 73 &&
+    offsetof(GarkfState, error) == 76 &&
+    offsetof(GarkfState, target_velocity) == 88 &&
+    offsetof(GarkfState, target_acceleration) == 100 &&
+    offsetof(GarkfState, reference_age) == 112 &&
+    offsetof(GarkfState, told_theta) == 116 &&
+    offsetof(GarkfState, told_drift) == 152 &&
+    offsetof(GarkfState, doubts_own_fix) == 164 &&
+    offsetof(GarkfState, suspects) == 168 &&
+    offsetof(GarkfState, indicator) == 172 &&
+    offsetof(GarkfState, spare_vector) == 176 &&
+    offsetof(GarkfState, counters) == 188 &&
+    offsetof(GarkfState, own_counters) == 224 &&
+    offsetof(GarkfState, edges) == 272 &&
+    offsetof(GarkfState, tracks) == 784 &&
+    offsetof(GarkfState, own) == 1252 ? 1 : -1];
 typedef char GarkfAxisFilterLayout[
     sizeof(GarkfAxisFilter) == 36 &&
     offsetof(GarkfAxisFilter, value) == 0 &&
@@ -86,112 +136,95 @@ typedef char GarkfAxisFilterLayout[
     offsetof(GarkfAxisFilter, l10) == 24 &&
     offsetof(GarkfAxisFilter, l20) == 28 &&
     offsetof(GarkfAxisFilter, l21) == 32 ? 1 : -1];
-typedef char GarkfEdgeLayout[
-    sizeof(GarkfEdge) == 156 &&
-    offsetof(GarkfEdge, heard) == 0 &&
-    offsetof(GarkfEdge, filled) == 1 &&
-    offsetof(GarkfEdge, anchored) == 2 &&
-    offsetof(GarkfEdge, outlier) == 3 &&
-    offsetof(GarkfEdge, age) == 4 &&
-    offsetof(GarkfEdge, displacement) == 8 &&
-    offsetof(GarkfEdge, velocity) == 20 &&
-    offsetof(GarkfEdge, axes) == 32 &&
-    offsetof(GarkfEdge, variance) == 140 &&
-    offsetof(GarkfEdge, anchor_age) == 144 &&
-    offsetof(GarkfEdge, strikes) == 148 &&
-    offsetof(GarkfEdge, disputed) == 152 ? 1 : -1];
-typedef char GarkfGeometryLayout[
-    sizeof(GarkfGeometry) == 160 &&
-    offsetof(GarkfGeometry, feasible) == 0 &&
-    offsetof(GarkfGeometry, fit) == 4 &&
-    offsetof(GarkfGeometry, leverage) == 40 &&
-    offsetof(GarkfGeometry, consensus) == 76 &&
-    offsetof(GarkfGeometry, indicator) == 112 &&
-    offsetof(GarkfGeometry, pull) == 116 &&
-    offsetof(GarkfGeometry, disagreement) == 152 &&
-    offsetof(GarkfGeometry, pairs) == 156 ? 1 : -1];
-typedef char GarkfAnchorLayout[
-    sizeof(GarkfAnchor) == 628 &&
-    offsetof(GarkfAnchor, age) == 0 &&
-    offsetof(GarkfAnchor, theta) == 4 &&
-    offsetof(GarkfAnchor, drift) == 40 &&
-    offsetof(GarkfAnchor, filtered_age) == 52 &&
-    offsetof(GarkfAnchor, filtered_drift) == 56 &&
-    offsetof(GarkfAnchor, silence) == 68 &&
-    offsetof(GarkfAnchor, engagement) == 72 &&
-    offsetof(GarkfAnchor, travel) == 76 &&
-    offsetof(GarkfAnchor, theta_now) == 88 &&
-    offsetof(GarkfAnchor, theta_rate) == 124 &&
-    offsetof(GarkfAnchor, target_step) == 160 &&
-    offsetof(GarkfAnchor, target_velocity) == 172 &&
-    offsetof(GarkfAnchor, target_acceleration) == 184 &&
-    offsetof(GarkfAnchor, theta_filters) == 196 &&
-    offsetof(GarkfAnchor, drift_filters) == 520 ? 1 : -1];
-typedef char GarkfTrackLayout[
-    sizeof(GarkfTrack) == 52 &&
-    offsetof(GarkfTrack, id) == 0 &&
-    offsetof(GarkfTrack, age) == 4 &&
-    offsetof(GarkfTrack, displacement) == 8 &&
-    offsetof(GarkfTrack, velocity) == 20 &&
-    offsetof(GarkfTrack, variance) == 32 &&
-    offsetof(GarkfTrack, normal) == 36 &&
-    offsetof(GarkfTrack, least_speed) == 48 ? 1 : -1];
-typedef char GarkfCountersLayout[
-    sizeof(GarkfCounters) == 68 &&
-    offsetof(GarkfCounters, bad_sensors) == 0 &&
-    offsetof(GarkfCounters, bad_beacons) == 4 &&
-    offsetof(GarkfCounters, stale_beacons) == 8 &&
-    offsetof(GarkfCounters, skipped_ticks) == 12 &&
-    offsetof(GarkfCounters, restarts) == 16 &&
-    offsetof(GarkfCounters, infeasible_fits) == 20 &&
-    offsetof(GarkfCounters, filled_edges) == 24 &&
-    offsetof(GarkfCounters, frozen_filters) == 28 &&
-    offsetof(GarkfCounters, fitted_velocities) == 32 &&
-    offsetof(GarkfCounters, gated_measurements) == 36 &&
-    offsetof(GarkfCounters, readmitted_edges) == 40 &&
-    offsetof(GarkfCounters, outvoted_edges) == 44 &&
-    offsetof(GarkfCounters, lost_anchors) == 48 &&
-    offsetof(GarkfCounters, dropped_tracks) == 52 &&
-    offsetof(GarkfCounters, avoidances) == 56 &&
-    offsetof(GarkfCounters, speed_clamps) == 60 &&
-    offsetof(GarkfCounters, acceleration_clamps) == 64 ? 1 : -1];
-typedef char GarkfStateLayout[
-    sizeof(GarkfState) == 4076 &&
-    offsetof(GarkfState, started) == 0 &&
-    offsetof(GarkfState, located) == 1 &&
-    offsetof(GarkfState, doubts_own_fix) == 2 &&
-    offsetof(GarkfState, suspects) == 4 &&
-    offsetof(GarkfState, tick) == 8 &&
-    offsetof(GarkfState, position) == 12 &&
-    offsetof(GarkfState, velocity) == 24 &&
-    offsetof(GarkfState, own_step) == 36 &&
-    offsetof(GarkfState, command) == 48 &&
-    offsetof(GarkfState, wanted) == 60 &&
-    offsetof(GarkfState, listened) == 72 &&
-    offsetof(GarkfState, saturated) == 76 &&
-    offsetof(GarkfState, integral) == 80 &&
-    offsetof(GarkfState, knows_error) == 92 &&
-    offsetof(GarkfState, error) == 96 &&
-    offsetof(GarkfState, error_variance) == 108 &&
-    offsetof(GarkfState, gram) == 112 &&
-    offsetof(GarkfState, moment) == 148 &&
-    offsetof(GarkfState, spare) == 184 &&
-    offsetof(GarkfState, mean_offset) == 220 &&
-    offsetof(GarkfState, mean_velocity) == 232 &&
-    offsetof(GarkfState, spare_vector) == 244 &&
-    offsetof(GarkfState, geometry) == 256 &&
-    offsetof(GarkfState, counters) == 416 &&
-    offsetof(GarkfState, anchor) == 484 &&
-    offsetof(GarkfState, edges) == 1112 &&
-    offsetof(GarkfState, tracks) == 3608 ? 1 : -1];
+typedef char GarkfGaRkfParametersLayout[
+    sizeof(GarkfGaRkfParameters) == 28 &&
+    offsetof(GarkfGaRkfParameters, constraint) == 0 &&
+    offsetof(GarkfGaRkfParameters, law) == 4 &&
+    offsetof(GarkfGaRkfParameters, process_noise) == 8 &&
+    offsetof(GarkfGaRkfParameters, consensus_step) == 12 &&
+    offsetof(GarkfGaRkfParameters, consensus_gain) == 16 &&
+    offsetof(GarkfGaRkfParameters, integral_gain) == 20 &&
+    offsetof(GarkfGaRkfParameters, relaxation) == 24 ? 1 : -1];
+typedef char GarkfGaRkfNewsLayout[
+    sizeof(GarkfGaRkfNews) == 72 &&
+    offsetof(GarkfGaRkfNews, theta) == 0 &&
+    offsetof(GarkfGaRkfNews, fit) == 36 ? 1 : -1];
+typedef char GarkfGaRkfGeometryLayout[
+    sizeof(GarkfGaRkfGeometry) == 160 &&
+    offsetof(GarkfGaRkfGeometry, feasible) == 0 &&
+    offsetof(GarkfGaRkfGeometry, fit) == 4 &&
+    offsetof(GarkfGaRkfGeometry, leverage) == 40 &&
+    offsetof(GarkfGaRkfGeometry, consensus) == 76 &&
+    offsetof(GarkfGaRkfGeometry, indicator) == 112 &&
+    offsetof(GarkfGaRkfGeometry, pull) == 116 &&
+    offsetof(GarkfGaRkfGeometry, disagreement) == 152 &&
+    offsetof(GarkfGaRkfGeometry, pairs) == 156 ? 1 : -1];
+typedef char GarkfGaRkfEdgeFilterLayout[
+    sizeof(GarkfGaRkfEdgeFilter) == 108 &&
+    offsetof(GarkfGaRkfEdgeFilter, axes) == 0 ? 1 : -1];
+typedef char GarkfGaRkfMemoryLayout[
+    sizeof(GarkfGaRkfMemory) == 2032 &&
+    offsetof(GarkfGaRkfMemory, integral) == 0 &&
+    offsetof(GarkfGaRkfMemory, gram) == 12 &&
+    offsetof(GarkfGaRkfMemory, moment) == 48 &&
+    offsetof(GarkfGaRkfMemory, spare) == 84 &&
+    offsetof(GarkfGaRkfMemory, mean_offset) == 120 &&
+    offsetof(GarkfGaRkfMemory, mean_velocity) == 132 &&
+    offsetof(GarkfGaRkfMemory, geometry) == 144 &&
+    offsetof(GarkfGaRkfMemory, filters) == 304 ? 1 : -1];
+typedef char GarkfAnchoredParametersLayout[
+    sizeof(GarkfAnchoredParameters) == 4 &&
+    offsetof(GarkfAnchoredParameters, odometry_noise) == 0 ? 1 : -1];
+typedef char GarkfAnchoredNewsLayout[
+    sizeof(GarkfAnchoredNews) == 68 &&
+    offsetof(GarkfAnchoredNews, theta) == 0 &&
+    offsetof(GarkfAnchoredNews, drift) == 36 &&
+    offsetof(GarkfAnchoredNews, error) == 48 &&
+    offsetof(GarkfAnchoredNews, sigma) == 60 &&
+    offsetof(GarkfAnchoredNews, anchor_age) == 64 ? 1 : -1];
+typedef char GarkfAnchoredAnchorLayout[
+    sizeof(GarkfAnchoredAnchor) == 604 &&
+    offsetof(GarkfAnchoredAnchor, age) == 0 &&
+    offsetof(GarkfAnchoredAnchor, theta) == 4 &&
+    offsetof(GarkfAnchoredAnchor, drift) == 40 &&
+    offsetof(GarkfAnchoredAnchor, filtered_age) == 52 &&
+    offsetof(GarkfAnchoredAnchor, filtered_drift) == 56 &&
+    offsetof(GarkfAnchoredAnchor, silence) == 68 &&
+    offsetof(GarkfAnchoredAnchor, engagement) == 72 &&
+    offsetof(GarkfAnchoredAnchor, travel) == 76 &&
+    offsetof(GarkfAnchoredAnchor, theta_now) == 88 &&
+    offsetof(GarkfAnchoredAnchor, theta_rate) == 124 &&
+    offsetof(GarkfAnchoredAnchor, target_step) == 160 &&
+    offsetof(GarkfAnchoredAnchor, theta_filters) == 172 &&
+    offsetof(GarkfAnchoredAnchor, drift_filters) == 496 ? 1 : -1];
+typedef char GarkfAnchoredLinkLayout[
+    sizeof(GarkfAnchoredLink) == 48 &&
+    offsetof(GarkfAnchoredLink, anchored) == 0 &&
+    offsetof(GarkfAnchoredLink, outlier) == 1 &&
+    offsetof(GarkfAnchoredLink, error) == 4 &&
+    offsetof(GarkfAnchoredLink, error_variance) == 16 &&
+    offsetof(GarkfAnchoredLink, told_error) == 20 &&
+    offsetof(GarkfAnchoredLink, variance) == 32 &&
+    offsetof(GarkfAnchoredLink, anchor_age) == 36 &&
+    offsetof(GarkfAnchoredLink, strikes) == 40 &&
+    offsetof(GarkfAnchoredLink, disputed) == 44 ? 1 : -1];
+typedef char GarkfAnchoredMemoryLayout[
+    sizeof(GarkfAnchoredMemory) == 1376 &&
+    offsetof(GarkfAnchoredMemory, error_variance) == 0 &&
+    offsetof(GarkfAnchoredMemory, anchor) == 4 &&
+    offsetof(GarkfAnchoredMemory, links) == 608 ? 1 : -1];
 typedef char GarkfScalesLayout[
-    sizeof(GarkfScales) == 24 &&
+    sizeof(GarkfScales) == 192 &&
     offsetof(GarkfScales, dimension) == 0 &&
-    offsetof(GarkfScales, estimator) == 4 &&
-    offsetof(GarkfScales, position_step) == 8 &&
-    offsetof(GarkfScales, velocity_step) == 12 &&
-    offsetof(GarkfScales, theta_step) == 16 &&
-    offsetof(GarkfScales, clamped_values) == 20 ? 1 : -1];
+    offsetof(GarkfScales, position_step) == 4 &&
+    offsetof(GarkfScales, velocity_step) == 8 &&
+    offsetof(GarkfScales, theta_step) == 12 &&
+    offsetof(GarkfScales, clamped_values) == 16 &&
+    offsetof(GarkfScales, bounded) == 20 &&
+    offsetof(GarkfScales, always) == 24 &&
+    offsetof(GarkfScales, count) == 28 &&
+    offsetof(GarkfScales, places) == 32 &&
+    offsetof(GarkfScales, steps) == 112 ? 1 : -1];
 typedef char GarkfRuleLayout[
     sizeof(GarkfRule) == 24 &&
     offsetof(GarkfRule, first_sender) == 0 &&

@@ -1,12 +1,10 @@
-// Generated from onboard/linalg.py by `garkf firmware --refresh`. Do not edit.
+// Generated from onboard/linalg by `garkf firmware --refresh`. Do not edit.
 #ifndef GARKF_GENERATED_LINALG_H
 #define GARKF_GENERATED_LINALG_H
 
 // Linear algebra in two or three dimensions, into storage the caller owns.
 
-#include "../prelude.h"
-#include "records.h"
-#include "subset.h"
+#include "structs.h"
 
 #define GARKF_TINY 1e-30f  // keeps a divisor from being zero
 #define GARKF_JACOBI_SWEEPS 4  // enough for float32 on a 3 × 3 matrix

@@ -1,16 +1,16 @@
-// Generated from protocol/messages.py by `garkf firmware --refresh`. Do not edit.
+// Generated from protocol/messages by `garkf firmware --refresh`. Do not edit.
 #ifndef GARKF_GENERATED_MESSAGES_H
 #define GARKF_GENERATED_MESSAGES_H
 
 // The message table. On the wire a message is a msgpack array: its type, then its fields in order.
 //
-// Type numbers and fields are fixed for a `VERSION`; a new message takes a new number. Positions
+// A released message keeps its number and fields, and a new one takes a new number. Positions
 // and velocities are in the world frame, z up. A tick is a count of control periods since the
 // station started the run.
 
 #include "../prelude.h"
 
-#define GARKF_VERSION 1
+#define GARKF_VERSION 2
 #define GARKF_PEER_FRAME 57  // bytes; 60 fit, but occasionally trip a Crazyflie's watchdog
 #define GARKF_GROUND_FRAME 30  // bytes in a CRTP packet
 #define GARKF_CHUNK_DATA 23  // bytes; the rest of a ground frame is the chunk's header
@@ -39,6 +39,7 @@ enum {
     GARKF_RESULT_INVALID = 2,  // the fields contradict each other
     GARKF_RESULT_NOT_CONFIGURED = 3,
     GARKF_RESULT_REFUSED = 4,  // not in the agent's present mode
+    GARKF_RESULT_NOT_IN_IMAGE = 5,  // it was built without that method, or for the other dimension
 };
 
 #endif

@@ -1,4 +1,4 @@
-// Generated from onboard/subset.py by `garkf firmware --refresh`. Do not edit.
+// Generated from onboard/subset by `garkf firmware --refresh`. Do not edit.
 #ifndef GARKF_GENERATED_SUBSET_H
 #define GARKF_GENERATED_SUBSET_H
 

@@ -1,17 +1,18 @@
-"""The paper's three control laws, and the limits that every command passes through."""
+"""The paper's three control laws."""
 
-from onboard.linalg import (
+from onboard.kit import (
+    Config,
     add_outer,
     clear_vector,
     dimension,
-    dot,
+    f32,
     invert_gram,
+    kernel,
     row_dot,
     set_diagonal,
     trace,
 )
-from onboard.records import Config, Estimator, Law, State
-from onboard.subset import f32, kernel, sqrt
+from onboard.methods.ga_rkf.records import Law, Memory, Parameters
 
 VELOCITY_MEMORY = f32(0.5)  # s for which a neighbour's last velocity is still used
 # Added to the velocity fit's Gram matrix, relative to its trace: no gradient where none is seen.
@@ -24,7 +25,7 @@ def velocity_is_fresh(config: Config, age: int) -> bool:
 
 
 @kernel
-def fit_silent_velocities(config: Config, state: State) -> None:
+def fit_silent_velocities(config: Parameters, state: Memory) -> None:
     """Gives each long-silent neighbour the velocity of an affine field, fitted by least squares
     to this agent's last command and the velocities of the neighbours heard lately."""
     dim = dimension(config)
@@ -70,12 +71,12 @@ def fit_silent_velocities(config: Config, state: State) -> None:
             for axis in range(dim):
                 gradient = row_dot(state.moment, axis, state.spare_vector, dim)
                 edge.velocity[axis] = state.mean_velocity[axis] + gradient
-            state.counters.fitted_velocities += 1
+            state.fitted_velocities += 1
 
 
 @kernel
-def apply_law(config: Config, state: State) -> None:
-    """The paper's Table I, into `state.wanted`. With no estimator an unheard edge is left out."""
+def apply_law(config: Parameters, state: Memory, filtered: bool) -> None:
+    """The paper's Table I, into `state.wanted`. Unless `filtered`, an unheard edge is left out."""
     if config.law == Law.VARYING_VELOCITY:
         oldest = 0
         for slot in range(config.neighbour_count):
@@ -92,7 +93,7 @@ def apply_law(config: Config, state: State) -> None:
             weight = config.neighbours[slot].weight
             total_weight += weight
             flow += weight * edge.velocity[axis]
-            if edge.heard or config.estimator != Estimator.NONE:
+            if edge.heard or filtered:
                 strain += weight * edge.displacement[axis]
 
         if config.law == Law.VARYING_VELOCITY:
@@ -104,37 +105,3 @@ def apply_law(config: Config, state: State) -> None:
             if config.law == Law.CONSTANT_VELOCITY and not state.saturated:
                 state.integral[axis] += config.integral_gain * config.dt * strain
             state.wanted[axis] = -config.gain * strain - state.integral[axis]
-
-
-@kernel
-def limit_acceleration(config: Config, state: State) -> None:
-    """Moves `command` towards `wanted`, by no more than one tick's acceleration allows."""
-    dim = dimension(config)
-    change = state.spare_vector
-    for axis in range(dim):
-        change[axis] = state.wanted[axis] - state.command[axis]
-    largest = config.max_acceleration * config.dt
-    squared = dot(change, change, dim)
-    state.saturated = squared > largest * largest
-    if state.saturated:
-        state.counters.acceleration_clamps += 1
-        share = largest / sqrt(squared)
-        for axis in range(dim):
-            state.command[axis] += share * change[axis]
-    else:
-        for axis in range(dim):
-            state.command[axis] = state.wanted[axis]
-
-
-@kernel
-def limit_speed(config: Config, state: State) -> None:
-    dim = dimension(config)
-    # A hair under the limit, so that rounding cannot carry a command over it.
-    largest = f32(0.999999) * config.max_speed
-    squared = dot(state.command, state.command, dim)
-    if squared > largest * largest:
-        state.saturated = True
-        state.counters.speed_clamps += 1
-        share = largest / sqrt(squared)
-        for axis in range(dim):
-            state.command[axis] *= share

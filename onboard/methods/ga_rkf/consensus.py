@@ -4,9 +4,8 @@ Beacons are summed as they arrive, so none has to be stored. An infeasible RAL e
 out of both sums: the paper's zero in its place would shrink the formation.
 """
 
-from onboard.linalg import set_diagonal
-from onboard.records import Beacon, Geometry
-from onboard.subset import f32, kernel
+from onboard.kit import f32, kernel, set_diagonal
+from onboard.methods.ga_rkf.records import Geometry, News
 
 FIRST_INDICATOR = f32(1.0)  # geometry is barely trusted until two estimates have been compared
 
@@ -28,7 +27,7 @@ def clear_sums(geometry: Geometry) -> None:
 
 
 @kernel
-def hear_geometry(geometry: Geometry, beacon: Beacon, dim: int) -> None:
+def hear_geometry(geometry: Geometry, beacon: News, dim: int) -> None:
     """Adds a neighbour's terms. Its RAL estimate is a tick old, and so is `geometry.fit`."""
     disagreement = f32(0.0)
     for row in range(dim):

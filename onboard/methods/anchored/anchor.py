@@ -4,10 +4,23 @@ A frame has no room for rates, so each agent derives them from the stamped value
 anchor tells an agent how its target moves, never where it is.
 """
 
-from onboard.axis_filter import correct_axis, predict_axis, start_axis
-from onboard.linalg import clear_vector, copy_matrix, copy_vector, dimension, row_dot, set_diagonal
-from onboard.records import LONG_AGO, Anchor, AxisFilter, Beacon, Config, State
-from onboard.subset import MAX_DIM, f32, kernel
+from onboard.kit import (
+    LONG_AGO,
+    MAX_DIM,
+    AxisFilter,
+    Config,
+    copy_matrix,
+    copy_vector,
+    correct_axis,
+    dimension,
+    f32,
+    kernel,
+    predict_axis,
+    row_dot,
+    set_diagonal,
+    start_axis,
+)
+from onboard.methods.anchored.records import Anchor, Memory, News
 
 PATIENCE = f32(1.0)  # s without a newer anchor after which the leaders count as out of reach
 FADE_TIME = f32(2.0)  # s from then to a hover
@@ -25,12 +38,10 @@ def start_anchor(anchor: Anchor) -> None:
     anchor.silence = f32(2.0) * PATIENCE
     anchor.engagement = f32(0.0)
     set_diagonal(anchor.theta_now, f32(1.0))
-    clear_vector(anchor.target_velocity)
-    clear_vector(anchor.target_acceleration)
 
 
 @kernel
-def hear_anchor(anchor: Anchor, beacon: Beacon, age: int) -> None:
+def hear_anchor(anchor: Anchor, beacon: News, age: int) -> None:
     """Keeps the beacon's anchor, now `age` ticks old, if it is the newest so far."""
     if age < anchor.age:
         anchor.age = age
@@ -69,7 +80,7 @@ def absorb_anchor(config: Config, anchor: Anchor) -> bool:
 
 
 @kernel
-def follow_anchor(config: Config, state: State) -> bool:
+def follow_anchor(config: Config, state: Memory) -> bool:
     """Works out Θ and the motion of this agent's target at this tick. True when what the agent
     believed of its own error no longer holds, because it was out of the leaders' reach."""
     dim = dimension(config)
@@ -81,7 +92,7 @@ def follow_anchor(config: Config, state: State) -> bool:
     elif anchor.silence <= PATIENCE:
         anchor.silence += config.dt
         if anchor.silence > PATIENCE:
-            state.counters.lost_anchors += 1
+            state.lost_anchors += 1
     else:
         anchor.engagement = max(anchor.engagement - config.dt / FADE_TIME, f32(0.0))
 
@@ -107,6 +118,6 @@ def follow_anchor(config: Config, state: State) -> bool:
         place = row_dot(anchor.theta_now, row, config.offset, dim)
         anchor.target_step[row] = travelled + (place - last_place)
         turning = row_dot(anchor.theta_rate, row, config.offset, dim)
-        anchor.target_velocity[row] = engagement * drift + turning
-        anchor.target_acceleration[row] = engagement * acceleration
+        state.target_velocity[row] = engagement * drift + turning
+        state.target_acceleration[row] = engagement * acceleration
     return afresh

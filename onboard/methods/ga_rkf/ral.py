@@ -5,25 +5,28 @@ displacements. `state.gram` holds H Hᵀ and `state.moment` holds Y Hᵀ. Each s
 `leverage` only when its solution is unique, so the last ones are held otherwise.
 """
 
-from onboard.linalg import (
+from onboard.kit import (
     TINY,
+    Matrix,
     add_outer,
     column_length,
     decompose,
     dimension,
+    f32,
     invert_gram,
+    kernel,
     set_diagonal,
+    sqrt,
     trace,
 )
-from onboard.records import Config, Constraint, State
-from onboard.subset import Matrix, f32, kernel, sqrt
+from onboard.methods.ga_rkf.records import Constraint, Memory, Parameters
 
 # Offsets count as collinear or coplanar below this ratio; float32 rounding sits near 1e-7.
 LEAST_SPREAD = f32(1e-4)
 
 
 @kernel
-def fit_general(state: State, dim: int) -> bool:
+def fit_general(state: Memory, dim: int) -> bool:
     """Θ = Y Hᵀ (H Hᵀ)⁻¹."""
     geometry = state.geometry
     if not invert_gram(geometry.leverage, state.gram, LEAST_SPREAD, dim):
@@ -38,7 +41,7 @@ def fit_general(state: State, dim: int) -> bool:
 
 
 @kernel
-def fit_scaling(state: State, dim: int) -> bool:
+def fit_scaling(state: Memory, dim: int) -> bool:
     """A diagonal Θ: one least-squares problem per axis, which needs an offset along that axis."""
     least = LEAST_SPREAD * trace(state.gram, dim) + TINY
     for axis in range(dim):
@@ -72,7 +75,7 @@ def complete_rotation(columns: Matrix, dim: int) -> bool:
 
 
 @kernel
-def similarity_scale(config: Config, state: State, dim: int) -> f32:
+def similarity_scale(config: Parameters, state: Memory, dim: int) -> f32:
     """The mean ratio of the singular values of Y to the non-zero ones of H.
 
     `state.gram` must already be decomposed. Overwrites `moment`."""
@@ -94,7 +97,7 @@ def similarity_scale(config: Config, state: State, dim: int) -> f32:
 
 
 @kernel
-def fit_rotation(config: Config, state: State, dim: int) -> bool:
+def fit_rotation(config: Parameters, state: Memory, dim: int) -> bool:
     """Procrustes: Θ = s U Vᵀ from Y Hᵀ = U Σ Vᵀ, where s is 1 unless it is a similarity."""
     geometry = state.geometry
     decompose(state.gram, state.spare, True, dim)
@@ -121,7 +124,7 @@ def fit_rotation(config: Config, state: State, dim: int) -> bool:
 
 
 @kernel
-def localise(config: Config, state: State) -> None:
+def localise(config: Parameters, state: Memory) -> None:
     """Updates `geometry.fit`, `leverage` and `feasible` from the edges heard."""
     dim = dimension(config)
     set_diagonal(state.gram, f32(0.0))
@@ -142,4 +145,4 @@ def localise(config: Config, state: State) -> None:
         feasible = fit_rotation(config, state, dim)
     state.geometry.feasible = feasible
     if not feasible:
-        state.counters.infeasible_fits += 1
+        state.infeasible_fits += 1

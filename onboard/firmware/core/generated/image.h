@@ -1,0 +1,7 @@
+// Generated from the image's description by `garkf firmware --refresh`. Do not edit.
+#ifndef GARKF_GENERATED_IMAGE_H
+#define GARKF_GENERATED_IMAGE_H
+
+// This image holds 'none', 'rkf', 'ga-rkf', 'anchored'.
+
+#endif

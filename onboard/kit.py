@@ -1,0 +1,96 @@
+"""All that a method is written with: `from onboard.kit import ...`.
+
+A method is one module. It may subclass `Config` for its parameters, `State` for its memory and
+`Beacon` for what it broadcasts, and it has the kernels that `onboard.seam` lists. Beside those,
+in ordinary Python over NumPy records, it may have:
+
+| Name | Is |
+|---|---|
+| `tune(configs, swarm)` | Derives parameters from the formation, into the agents' configs |
+| `displacements(configs, states)` | Its estimates of z_ij, if it does not leave them in the edges |
+| `shapes(states)` | Its estimates of Θ, for `Agent.shape` |
+| `covariance(config, state, slot)` | That of an edge, for `Agent.covariance` |
+| `REVISION` | A number that goes up whenever its commands change, so that a replay can say so |
+| `HAS_INDICATOR` | True if it writes `state.indicator` |
+| `NEEDS_SHAPE` | True if its leaders must be told Θ and the drift |
+| `LIMITS_ACCELERATION` | True if even an ideal vehicle is to be given a limit |
+"""
+
+from onboard.axis_filter import AxisFilter, correct_axis, predict_axis, start_axis
+from onboard.linalg import (
+    TINY,
+    add_outer,
+    clear_vector,
+    column_length,
+    copy_matrix,
+    copy_vector,
+    decompose,
+    dimension,
+    dot,
+    invert_gram,
+    quadratic_form,
+    row_dot,
+    set_diagonal,
+    squared_norm,
+    trace,
+)
+from onboard.records import (
+    LONG_AGO,
+    MAX_NEIGHBOURS,
+    Beacon,
+    Config,
+    Edge,
+    Neighbour,
+    PerNeighbour,
+    Reference,
+    State,
+)
+from onboard.settings import Swarm
+from onboard.steering import steer_to_target
+from onboard.subset import MAX_DIM, Matrix, Record, Vector, counter, f32, kernel, sent, sqrt, u32
+from onboard.uncertainty import noise_variance, unseen_variance
+
+__all__ = [
+    "LONG_AGO",
+    "MAX_DIM",
+    "MAX_NEIGHBOURS",
+    "TINY",
+    "AxisFilter",
+    "Beacon",
+    "Config",
+    "Edge",
+    "Matrix",
+    "Neighbour",
+    "PerNeighbour",
+    "Record",
+    "Reference",
+    "State",
+    "Swarm",
+    "Vector",
+    "add_outer",
+    "clear_vector",
+    "column_length",
+    "copy_matrix",
+    "copy_vector",
+    "correct_axis",
+    "counter",
+    "decompose",
+    "dimension",
+    "dot",
+    "f32",
+    "invert_gram",
+    "kernel",
+    "noise_variance",
+    "predict_axis",
+    "quadratic_form",
+    "row_dot",
+    "sent",
+    "set_diagonal",
+    "sqrt",
+    "squared_norm",
+    "start_axis",
+    "steer_to_target",
+    "trace",
+    "u32",
+    "unseen_variance",
+]

@@ -1,0 +1,22 @@
+"""How wrong a measured or a remembered displacement may be."""
+
+from onboard.records import Config
+from onboard.subset import f32, kernel
+
+UNSEEN_ACCELERATION = f32(2.0)  # m/s² that a drone or the manoeuvre may have had since a stamp
+MODEL_VARIANCE = f32(2.5e-5)  # m²; rounding, and two agents' slightly different Θ
+
+
+@kernel
+def noise_variance(config: Config) -> f32:
+    """The largest eigenvalue of R, m²."""
+    variances = config.noise_variances
+    largest: f32 = max(variances[0], max(variances[1], variances[2]))
+    return largest + MODEL_VARIANCE
+
+
+@kernel
+def unseen_variance(time: f32) -> f32:
+    """How wrong a position may be after `time` seconds at an assumed velocity, m²."""
+    distance = f32(0.5) * UNSEEN_ACCELERATION * time * time
+    return distance * distance
