@@ -132,7 +132,6 @@ class SensingSection(Section):
     velocity_bias: Speed = 0.0
     system: Literal["mocap", "lighthouse", "loco"] | None = None  # white noise, unless set
     references: Annotated[list[Point], Field(max_length=8)] = []  # radios parked at known places
-    # The defaults are those of Li and others, arXiv 2003.05853, or guesses: see docs/ranges.md.
     range_sigma: Annotated[float, Field(ge=0, le=10)] = 0.1
     range_bias: Annotated[float, Field(ge=0, le=10)] = 0.03
     range_outliers: Availability = 0.03
