@@ -13,6 +13,7 @@ from sim_backend.virtual import DONGLE_BUDGET
 HEALTH_PERIOD_MS = 200
 KEEP_ALIVE_PERIOD = 0.25  # s; the emergency-stop watchdog allows 1 s
 USABLE_SHARE = 0.8  # of a dongle; the rest is for retries and commands
+MEASURED_SHARE = 0.85  # of a measured rate, which has its retries taken off already
 SLOWEST_RATE, FASTEST_RATE = 10, 100  # Hz
 EXCHANGE_BITS = 2 * 8 * (32 + 9)  # a full packet each way, with preamble, address and checksum
 
@@ -73,7 +74,7 @@ class DongleLoad:
 
     def as_measured(self, capacity: float, traffic: Traffic) -> "DongleLoad":
         """A rate limit is meant to leave little spare, so under one it is enough to keep up."""
-        share = 1.0 if self.limited else USABLE_SHARE
+        share = 1.0 if self.limited else MEASURED_SHARE
         rate = _fitting_rate(len(self.drones), traffic, share * capacity)
         return replace(self, capacity=capacity, fitting_rate=rate, usable_share=share)
 

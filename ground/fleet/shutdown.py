@@ -26,8 +26,9 @@ def wind_down(fleet: _Fleet, sessions: Mapping[int, Session]) -> list[int]:
 
     def busy(drone: int) -> bool:
         state, mode = fleet.state(drone), sessions[drone].mode
-        unfinished = mode is Mode.LANDING or (mode is Mode.STOPPED and not state.locked)
-        return unfinished and state.link is not LinkState.LOST
+        if mode is Mode.STOPPED:  # even on a lost link, which may come back in time
+            return not state.locked
+        return mode is Mode.LANDING and state.link is not LinkState.LOST
 
     touchdown = max((session.touchdown_at for session in sessions.values()), default=0.0)
     _wait_while(fleet, sessions, busy, max(touchdown + LANDING_GRACE - fleet.now(), STOP_TIMEOUT))

@@ -131,7 +131,7 @@ def test_connecting_names_every_silent_drone_and_tells_a_stall_from_a_wrong_addr
     assert list(failure.value.problems) == [1, 3]
 
 
-@pytest.mark.parametrize(("rate", "fits"), [(280, False), (450, True)])
+@pytest.mark.parametrize(("rate", "fits"), [(250, False), (450, True)])
 def test_the_dongles_real_rate_is_measured(plug_in, rate, fits):
     fleet, _ = plug_in(10, rate=rate)
     fleet.connect()

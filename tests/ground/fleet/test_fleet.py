@@ -131,6 +131,17 @@ def test_closing_delivers_an_emergency_stop_and_leaves_the_lock(make):
     assert world.truth().drones[1].locked == "emergency stop"
 
 
+def test_closing_waits_a_little_for_a_stop_on_a_lost_link(make):
+    fleet, world = make(1)
+    launch(fleet, watchdog=False)
+    world.inject(1, Silence(1.6))
+    fleet.sleep(1.2)
+    assert fleet.state(1).link is LinkState.LOST
+    fleet.emergency_stop()
+    fleet.close()
+    assert world.truth().drones[1].locked == "emergency stop"
+
+
 def test_closing_does_not_drop_a_drone_that_its_app_is_flying(make):
     fleet, world = make(1, apps=Hop)
     fleet.connect()
@@ -209,13 +220,22 @@ def test_a_fade_under_the_watchdogs_second_locks_nobody_whenever_it_begins(make,
 
 
 @pytest.mark.parametrize(
-    ("count", "budget", "fits"), [(1, 450, True), (10, 450, True), (10, 300, False)]
+    ("count", "budget", "fits"), [(1, 450, True), (10, 450, True), (10, 280, False)]
 )
 def test_the_dongle_is_measured_and_held_against_the_plan(make, count, budget, fits):
     fleet, _ = make(count, packet_budget=budget)
     fleet.connect()
     (load,) = fleet.measure_radio()
     assert (load.capacity, load.fits) == (pytest.approx(budget, rel=0.03), fits)
+
+
+def test_the_slowest_dongle_that_passes_does_carry_the_flight(make):
+    fleet, world = make(10, packet_budget=300)
+    fleet.connect()
+    assert fleet.measure_radio()[0].fits
+    launch(fleet)
+    assert circle(fleet, 4.0) < 0.15
+    assert max(drone.longest_setpoint_gap for drone in world.truth().drones.values()) < 0.15
 
 
 def test_a_restart_that_a_drone_cannot_hear_is_told(make):
