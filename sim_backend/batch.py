@@ -1,5 +1,6 @@
 """The compiled closed loop. It skips serialisation, but not quantisation or the drop rule."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from sim_backend.briefing import counter_names
 from sim_backend.log import ARRIVAL, READINGS, report
 from sim_backend.mission import Mission
 from sim_backend.prefetch import prefetch
+from sim_backend.reach import squared_distance, update_nearby
 from sim_backend.simulation import Simulation
 from sim_backend.world import log_and_move, measure, read_own, set_targets, write_reference
 
@@ -50,11 +52,13 @@ def _run_ticks(
     world: tuple[Any, Any, Any, Any],
     agents: tuple[Any, Any, Any, Any, Any],
     medium: tuple[Any, Any, Any],
+    radio: tuple[float, Any, Any],
     outputs: tuple[Any, Any, Any, Any],
 ) -> None:
     all_laws, bodies, poses, path = world
     configs, states, scales, plans, order = agents
-    audible, delays, air = medium
+    everyone, delays, air = medium
+    reach, audible, listed_at = radio
     log, readings, arrivals, benches = outputs
     laws, bench = all_laws[0], benches[0]
     last_slot = len(air) - 1  # a power of two, less one
@@ -65,6 +69,8 @@ def _run_ticks(
         for index in range(len(bodies) if len(path) else 0):
             for axis in range(3):
                 bodies[index].position[axis] = path[step, index].position[axis]
+        if reach < math.inf:
+            update_nearby(bodies, reach, everyone, audible, listed_at)
         for index in order:
             if not bodies[index].present:
                 continue
@@ -87,6 +93,11 @@ def _run_ticks(
                 sender = audible[index, place]
                 if sender == 0:
                     break
+                if reach < math.inf and not (
+                    squared_distance(bodies[index].position, bodies[sender - 1].position)
+                    <= reach * reach
+                ):
+                    continue
                 age = 1 + delays[index, sender - 1]
                 in_flight = air[(tick - age) & last_slot, sender - 1]
                 if tick < age or in_flight.sent != tick - age + 1:
@@ -134,6 +145,7 @@ class BatchSimulation(Simulation):
         self._audible = np.zeros((mission.size, max(map(len, mission.audible))), np.int32)
         for row, senders in zip(self._audible, mission.audible, strict=True):
             row[: len(senders)] = senders
+        self._radio = float(mission.range), self._audible.copy(), np.full((mission.size, 3), np.nan)
         self._delays = np.zeros((0, 0), np.int16)
         self._air = np.zeros((0, mission.size), IN_FLIGHT)
         self._bench = np.zeros(1, BENCH)
@@ -173,6 +185,7 @@ class BatchSimulation(Simulation):
             (self._laws, self._bodies, poses, np.ascontiguousarray(path)),
             (self.mission.shared_configs, self._states, self._scales, self._plans, self.order),
             (self._audible, self._delays, self._air),
+            self._radio,
             (rows, readings, arrivals, self._bench),
         )
         self.mission.method.check()

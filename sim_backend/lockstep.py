@@ -65,6 +65,7 @@ class LockstepSimulation(Simulation):
             own = readings[step] if len(readings) else np.zeros(len(tick_rows), READINGS)
             read_sensors(laws, self._bodies, poses, step + 1, tick, own)
             tick_rows["present"] = self._bodies["present"]
+            tick_rows["position"] = self._bodies["position"]
             arrivals.append(self._network.step(tick, own, tick_rows, partial(self._measure, tick)))
             _log_and_move(laws, self._bodies, tick_rows)
         return np.concatenate(arrivals)

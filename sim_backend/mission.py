@@ -1,5 +1,6 @@
 """Everything a backend needs to run a swarm, in ticks and arrays. The ground station builds it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -42,6 +43,7 @@ class Mission:
     availability: float
     burst: float  # ticks
     delay: int  # ticks
+    range: float = math.inf  # m, between the true positions, beyond which nothing is heard
     faults: tuple[Fault, ...]
     steps: tuple[float, float, float]  # of a beacon's positions (m), velocities (m/s) and Θ
     conditions: Conditions = field(default_factory=Conditions)

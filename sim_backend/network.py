@@ -3,6 +3,7 @@
 The lockstep simulation feeds it simulated readings, and a flight on stock firmware real ones.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import count
@@ -22,6 +23,7 @@ from sim_backend.faults import FaultSchedule, RuleSlots
 from sim_backend.log import ARRIVAL
 from sim_backend.mission import Mission
 from sim_backend.node import Node, is_dropped
+from sim_backend.reach import in_range
 
 # (receiver's index, sender's index) to what the receiver's relative sensor reads, m.
 Measure = Callable[[int, int], tuple[float, ...]]
@@ -76,13 +78,18 @@ class Network:
         self, tick: int, readings: NDArray[Any], rows: NDArray[Any], measure: Measure = _no_sensor
     ) -> NDArray[Any]:
         """Steps each agent whose row is `present` on its READINGS, and writes its word into the
-        row. Returns the ARRIVALs that got past the drop rule."""
+        row. Returns the ARRIVALs that got past the drop rule, from rows whose `position` is in
+        range."""
         self._air[tick] = {}
         self._air.pop(tick - AIR_MEMORY, None)
         arrivals = []
+        reach = self._mission.range
+        near = in_range(rows["position"], reach) if reach < math.inf else None
         for index in np.flatnonzero(rows["present"]).tolist():
             frames = self._own_frames(index, tick, readings[index])
             for sender in self._mission.audible[index]:
+                if near and not near[index][sender - 1]:
+                    continue
                 age = 1 + self._delays[index][sender - 1]
                 if beacon := self._air.get(tick - age, {}).get(sender):
                     displacement = measure(index, sender - 1)

@@ -30,6 +30,11 @@ class Uplink:
         if len(self._leaders) > MAX_LEADERS:
             problem = f"a drone takes {MAX_LEADERS} leaders, and there are {len(self._leaders)}"
             raise InputError(problem, key="formation.leaders", fix="use fewer")
+        if np.isfinite(mission.range):
+            problem = "cannot be imposed on the drones' own radios"
+            raise InputError(
+                problem, key="links.range", fix="leave it out, or fly without --onboard"
+            )
         if not TICK_RANGE[0] <= mission.dt <= TICK_RANGE[1]:
             fix = "use {:g} to {:g} s".format(*TICK_RANGE)
             raise InputError(f"{mission.dt:g} s cannot be flown on board", key="dt", fix=fix)

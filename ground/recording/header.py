@@ -1,6 +1,7 @@
 """What a recording says before its first tick: all that is needed to draw or replay it."""
 
 import json
+import math
 import zlib
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -61,6 +62,7 @@ def write_header(
         "start": mission.start,
         "noise": mission.noise,
         "steps": mission.steps,
+        "range": mission.range if mission.range < math.inf else None,
         "faults": [asdict(fault) for fault in mission.faults],
     }
     pairs = {
@@ -104,6 +106,7 @@ def read_header(pairs: dict[str, str]) -> Header:
         start=None if described["start"] is None else np.array(described["start"]),
         noise=np.array(described["noise"]),
         steps=_tuples(described["steps"]),
+        range=described.get("range") or math.inf,
         faults=tuple(
             Fault(**{name: _tuples(value) for name, value in fault.items()})
             for fault in described["faults"]

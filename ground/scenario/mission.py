@@ -113,6 +113,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
         velocity_sigma=spec.sensing.velocity_sigma,
         availability=spec.links.availability,
         burst=spec.links.burst,
+        range=spec.links.range or math.inf,
         delay=round(spec.links.delay / spec.dt),
         faults=tuple(in_ticks(fault, spec.dt) for fault in spec.fault),
         steps=_beacon_steps(scenario, settings),

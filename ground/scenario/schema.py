@@ -162,6 +162,7 @@ class LinksSection(Section):
     availability: Availability = 1.0
     burst: Burst = 1.0
     delay: Delay = 0.0
+    range: Positive | None = None
 
 
 class SafetySection(Section):
