@@ -18,6 +18,7 @@ from ground.scenario.schema import ManeuverSection, PathEntry
 ALTITUDE = 1.0  # m, where neither positions nor waypoints leave the floor
 LOWEST = 0.3  # m above the floor, clear of the ground effect
 TOP_SPEED = 1.0  # m/s
+ABRUPT_SPEED = 0.5  # m/s at a path's ends; a drone takes about 0.2 m to catch up with that
 TOP_ACCELERATION = 1.5  # m/s², half of what a Crazyflie's tilt limit allows
 SPARSE = 0.4  # s; rows this far apart are waypoints, and closer ones samples of a motion
 NEAR = 0.01  # m
@@ -61,16 +62,19 @@ def _read_leg(file: Path, notes: list[str]) -> Leg:
     count = min(max(round(span / _STEP), 4 * _RESPONSE), _MAX_SAMPLES)
     times, step = np.linspace(0, max(span, _STEP), count, retstep=True)
     offsets = maneuver(times)[:, :, -1]
-    speed = float(np.linalg.norm(np.diff(offsets, axis=0), axis=1).max() / step)
+    speeds = np.linalg.norm(np.diff(offsets, axis=0), axis=1) / step
+    speed, abrupt = float(speeds.max()), float(speeds[[0, -1]].max())
     bends = np.linalg.norm(np.diff(offsets[::_RESPONSE], 2, axis=0), axis=1)
     acceleration = float(bends.max() / (_RESPONSE * step) ** 2)
-    needed = max(speed / TOP_SPEED, math.sqrt(acceleration / TOP_ACCELERATION))
+    needed = max(
+        speed / TOP_SPEED, abrupt / ABRUPT_SPEED, math.sqrt(acceleration / TOP_ACCELERATION)
+    )
     scale = min(max(math.ceil(10 * needed - 0.01) / 10, 1.0), 100.0)
     if scale > 1:
-        notes.append(
-            f"{file.name} asks for {speed:.2g} m/s and {acceleration:.2g} m/s², so it is given "
-            f"{scale:g} times as long. That is time_scale in the scenario."
-        )
+        asked = f"asks for {speed:.2g} m/s and {acceleration:.2g} m/s²"
+        if needed == abrupt / ABRUPT_SPEED:
+            asked = f"starts or ends at {abrupt:.2g} m/s"
+        notes.append(f"{file.name} {asked}, so its time_scale makes it {scale:g} times as long.")
     return Leg(file, rows[0, 1:], offsets, scale * span, speed / scale, scale, ease)
 
 

@@ -14,6 +14,7 @@ from ground.files.headers import Heading, are_units, read_heading
 from ground.files.text import read_text
 
 MAX_ROWS = 500_000
+MAX_COLUMNS = 20_000  # an incidence matrix has one for each edge
 MAX_CELLS = 4_000_000
 
 # In order of preference: split at its commas, `1,5;2,5` yields as many numbers as at its semicolon.
@@ -91,9 +92,10 @@ def read_cells(path: Path | str) -> Cells:
 
 def _too_large(path: Path | str) -> InputError:
     return InputError(
-        f"a table may have at most {MAX_ROWS:,} rows and {MAX_CELLS:,} cells",
+        f"a table may have at most {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns "
+        f"and {MAX_CELLS:,} cells",
         file=path,
-        fix="save fewer rows",
+        fix="save less of it",
     )
 
 
@@ -153,7 +155,7 @@ def _sort_rows(
         commented = _is_comment(line)
         cells = _split(line.lstrip("#% ") if commented else line, separator)
         size += len(cells)
-        if size > MAX_CELLS:
+        if size > MAX_CELLS or len(cells) > MAX_COLUMNS:
             raise _too_large(path)
         if not cells or (commented and rows):
             continue

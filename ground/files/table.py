@@ -13,6 +13,7 @@ from ground.errors import InputError
 from ground.files.cells import Cells, is_number, read_cells
 
 AXES = ("x", "y", "z")
+_LARGEST = 1e30  # loggers write more to mean that a value is missing
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -83,7 +84,12 @@ def measurements(cells: Cells, columns: Sequence[int]) -> NDArray[np.float64]:
             problem = f"this column states no unit, though {converted.name} is in {converted.unit}"
             raise cells.refuse(problem, "give every axis its unit", column)
         divisors.append(heading.per_si_unit or 1.0)
-    return np.asarray(parse_numbers(cells, columns) / divisors)
+    values = parse_numbers(cells, columns)
+    if len(huge := np.argwhere(np.abs(values) > _LARGEST)):
+        row, place = huge[0]
+        key, fix = cells.place(cells.rows[row], columns[place]), "replace it with the real value"
+        raise InputError(f"{values[row, place]:g} is too large", file=cells.path, key=key, fix=fix)
+    return np.asarray(values / divisors)
 
 
 def settle_counting_row(cells: Cells, notes: list[str]) -> Cells:

@@ -85,8 +85,7 @@ def _named(cells: Cells, notes: list[str]) -> NDArray[np.float64]:
     values = measurements(cells, [columns[name] for name in present])
     rows[:, ["txyz".index(name) for name in present]] = values
     if "t" not in columns:
-        with np.errstate(over="ignore"):
-            legs = np.linalg.norm(np.diff(rows[:, 1:], axis=0), axis=1) / UNTIMED_SPEED
+        legs = np.linalg.norm(np.diff(rows[:, 1:], axis=0), axis=1) / UNTIMED_SPEED
         rows[1:, 0] = np.cumsum(np.maximum(legs, SHORTEST_LEG))
         notes.append(
             f"{Path(cells.path).name} has no column t, so it is flown at {UNTIMED_SPEED} m/s."

@@ -87,6 +87,13 @@ LABS = {
         "starts at the first waypoint, (2, 1)",
     ),
     "too fast": (PAIR, ["t,x,y\n0,0,0\n1,3,0\n"], [0, 0, 1], [3, 0, 1], "times as long"),
+    "a flying start": (
+        PAIR,
+        ["t,x,y\n" + "".join(f"{n / 10},{0.09 * n},0\n" for n in range(21))],
+        [0, 0, 1],
+        [1.8, 0, 1],
+        "starts or ends at 0.9 m/s",
+    ),
     "two paths": (PAIR, [SQUARE, SQUARE], [0, 0, 1], [2, 2, 1], "to go on from where"),
 }
 

@@ -63,6 +63,7 @@ def test_an_array_of_waypoints_may_lie_either_way(tmp_path):
         ("frame,x,y\n0,0,0\n24,1,0\n", "column frame: frames have no known rate"),
         ("when,x,y\n0,0,0\n4,1,0\n", "column when: this name is not understood"),
         ("t (beats),x,y\n0,0,0\n4,1,0\n", "the unit beats is not understood"),
+        ("x,y\n0,0\n1e308,0\n", "line 3, column x: 1e\\+308 is too large"),
         ("t,x,z\n0,0,0\n4,1,0\n", "there is no column y"),
         ("0,0,0\n4,1,0\n", "3 numbers, and no names"),
     ],
