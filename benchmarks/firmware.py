@@ -43,6 +43,7 @@ class Case(NamedTuple):
 def cases() -> Iterator[Case]:
     """Only ga-rkf reads the constraint. All use the varying-velocity law, which costs most."""
     estimators = [("none",), ("rkf",), *(("ga-rkf", each) for each in CONSTRAINTS), ("anchored",)]
+    estimators.append(("local-fit",))
     for size, estimator, avoidance in itertools.product(SIZES, estimators, (False, True)):
         yield Case(*size, *estimator, avoidance=avoidance)
 
@@ -80,6 +81,7 @@ def ticks(case: Case, offsets: np.ndarray, random: np.random.Generator) -> Itera
     spells += [(3, count, 0.0, 9), (13, dim, 0.0, 9), (3, 0, 0.0, 0), (3, count, 0.3, 9)]
     for restart in (0.0, 0.02, 0.3):  # after a pause it believes whatever it first hears
         spells += [(0, 0, 0.0, 0), (3, count, restart, 9), (1, count, 0.0, 9)]
+    spells.append((13, 0, 0.0, 0))
     for length, heard, scatter, closing in spells:
         if length == 0:
             tick = itertools.count(next(tick) + 100)
@@ -90,6 +92,7 @@ def ticks(case: Case, offsets: np.ndarray, random: np.random.Generator) -> Itera
                 place = random.normal(-offsets[slot], scatter)
                 velocity = closing * offsets[slot]
                 rest = {"ga-rkf": [*theta, *theta], "anchored": [*theta, *np.zeros(2 * dim + 2)]}
+                rest["local-fit"] = [*velocity, *theta]
                 values = [*(place - DT * velocity), *velocity, *rest.get(case.estimator, ())]
                 words = tuple(round(value / STEP) for value in values)
                 beacon = encode(messages.Beacon(slot + 2, (now - 1) & 0xFFFF, words))

@@ -114,6 +114,7 @@ class Counters(Record):
     avoidances: u32
     speed_clamps: u32
     acceleration_clamps: u32
+    bad_commands: u32  # that were not finite; each restarts the method too
 
 
 class State(Record):

@@ -248,6 +248,7 @@ def act(method: Hooks, config: Config, state: State, beacon: Beacon) -> bool:
         avoid_collisions(config, state)
     # The last line of defence, against a method or a configuration that makes no sense.
     if not dot(state.command, state.command, dim) < HUGE_SQUARED * HUGE_SQUARED:
+        state.counters.bad_commands += 1
         forget(state)
         restart(method, config, state)
     limit_speed(config, state)

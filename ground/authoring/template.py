@@ -57,7 +57,7 @@ draught = [0.1, 0.05]  # m/s
 gusts = 0.05  # m/s
 
 [estimator]
-kind = "anchored"  # or ga-rkf (the paper's), rkf, none
+kind = "anchored"  # or ga-rkf (the paper's), local-fit, rkf, none
 
 [links]
 availability = 0.6  # the share of beacons that arrive

@@ -5,6 +5,7 @@ Along each axis, with e the followers' errors and M from `ground.formation.stabi
     static             ė = −k M e
     constant-velocity  ė = −k M e − w,   ẇ = k_i M e
     varying-velocity   ė = u,            u̇ = −(ω / Δt) Γ⁻¹ (V u + k M e)
+    local-fit          ė = u,            u̇ = −(descent / Δt) M (u + k e)
 
 Γ is the diagonal of Ω. V is Ω with each lost neighbour's velocity replaced by the affine field
 that the agent fits. Random loss, delay, vehicle lag and limits are left out.
@@ -38,12 +39,20 @@ class LinearLoop:
         tuned = {name: config[name] for name in config.dtype.names}
         self._gain, self._integral_gain = float(tuned["gain"]), float(tuned.get("integral_gain", 0))
         self._relaxation_rate = float(tuned.get("relaxation", 0) / tuned["dt"])  # 1/s
+        if self._estimator == "local-fit":  # the varying-velocity form, with Γ⁻¹ V = Γ⁻¹ M
+            self._law, self._gain = "varying-velocity", float(tuned["rate"])
+            self._relaxation_rate = float(tuned["descent"] / tuned["dt"])
 
     def intact_rate(self) -> float:
         """`predict(Loss()).rate`, mode by mode, which stays quick for any size of swarm."""
         if self._estimator == "anchored":
             return self._gain
         followers = np.array(self._formation.followers) - 1
+        if self._estimator == "local-fit":
+            hears = surviving_links(self._formation, self._estimator, (), ())[1]
+            loop = position_loop(self._formation, self._estimator, hears)
+            modes = np.linalg.eigvals(loop[np.ix_(followers, followers)]).real[:, None, None]
+            return _decay_rate(self._system(modes, modes))
         block = self._formation.stress[np.ix_(followers, followers)]
         if self._law == "varying-velocity":
             block = block / np.sqrt(np.outer(block.diagonal(), block.diagonal()))
@@ -61,7 +70,7 @@ class LinearLoop:
             return Prediction(float("inf"), True)
         block = np.ix_(followers, followers)
         positions = velocities = position_loop(formation, estimator, hears)[block]
-        if self._law == "varying-velocity":
+        if self._law == "varying-velocity" and estimator != "local-fit":
             diagonal = formation.stress.diagonal()[followers, None]
             positions = positions / diagonal
             velocities = _velocity_loop(formation, hears)[block] / diagonal

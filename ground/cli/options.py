@@ -11,7 +11,7 @@ from ground.errors import InputError
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled scenario.")
 ]
-Estimator = Annotated[str | None, typer.Option(help="none, rkf, ga-rkf or anchored.")]
+Estimator = Annotated[str | None, typer.Option(help="none, rkf, ga-rkf, anchored or local-fit.")]
 Availability = Annotated[float | None, typer.Option(help="The share of beacons that arrive, 0-1.")]
 Seed = Annotated[int | None, typer.Option(help="In place of the scenario's seed.")]
 Settings = Annotated[

@@ -3,6 +3,7 @@
 Along each axis the followers' errors obey ė = −M e, and M is Ω_ff while every link works. An
 estimator decides what stands in for a lost edge: nothing, or under GA-RKF the offset Θ_i p_ij.
 That is the static law. The other two have more ways to fail, which `ground.check` adds.
+Local fit needs no stand-in, since its M is made of the links that are left.
 """
 
 from collections.abc import Iterable, Sequence
@@ -17,7 +18,7 @@ from ground.formation.model import Floats, Formation
 
 Mask = NDArray[np.bool_]
 
-ESTIMATORS = ("none", "rkf", "ga-rkf", "anchored")
+ESTIMATORS = ("none", "rkf", "ga-rkf", "anchored", "local-fit")
 NEUTRAL = 1e-13  # of the largest entry of M; a real part this small is rounding
 
 
@@ -31,8 +32,8 @@ def stability_margin(
     """The least real part of M's eigenvalues: errors grow if it is negative, and stay if zero.
 
     `departed` holds ids and `cut` holds [sender, receiver] links. The margin has the scale of the
-    stress, but the anchored loop averages over the neighbours heard. With no follower left the
-    margin is infinite.
+    stress, but the anchored and local-fit loops average over the neighbours heard. With no follower
+    left the margin is infinite.
     """
     present, hears = surviving_links(formation, estimator, departed, cut)
     followers = [agent - 1 for agent in formation.followers if present[agent - 1]]
@@ -64,7 +65,7 @@ def survives(
     departed, cut = tuple(departed), tuple(cut)
     if stability_margin(formation, estimator, departed=departed, cut=cut) <= 0:
         return False
-    if estimator in ("ga-rkf", "anchored"):
+    if estimator in ("ga-rkf", "anchored", "local-fit"):
         return True
     present, hears = surviving_links(formation, estimator, departed, cut)
     forces = _laplacian(-formation.stress * hears) @ geometry.whiten(formation.positions)
@@ -74,6 +75,8 @@ def survives(
 
 def position_loop(formation: Formation, estimator: str, hears: Mask) -> Floats:
     """(N, N): Σ_j l_ij ẑ_ij as a linear map of the agents' errors. M is its followers' block."""
+    if estimator == "local-fit":
+        return _mean_residuals(formation, hears)
     loop = _laplacian(-formation.stress * hears)
     return loop + _geometric_terms(formation, hears) if estimator == "ga-rkf" else loop
 
@@ -100,10 +103,9 @@ def surviving_links(
     return present, hears & present & present[:, None]
 
 
-def _geometric_terms(formation: Formation, hears: Mask) -> Floats:
-    """Σ l_ij Θ_i p_ij over each agent's lost edges, as a linear map of the positions."""
-    size, dimension = formation.positions.shape
-    points = geometry.whiten(formation.positions)
+def _local_fits(points: Floats, hears: Mask) -> tuple[Floats, Mask]:
+    """Each agent's RAL estimate as a linear map of the positions, and whether it has one."""
+    size, dimension = points.shape
     ral = np.zeros((size, dimension, size))  # one row of each agent's estimate of Θ
     feasible = np.zeros(size, dtype=bool)
     for agent in range(size):
@@ -112,6 +114,24 @@ def _geometric_terms(formation: Formation, hears: Mask) -> Floats:
             feasible[agent] = True
             ral[agent][:, heard] = np.linalg.pinv(points[heard] - points[agent])
             ral[agent, :, agent] = -ral[agent].sum(axis=1)
+    return ral, feasible
+
+
+def _mean_residuals(formation: Formation, hears: Mask) -> Floats:
+    """The mean of z_ij − G p_ij, over the edges heard and the fits G at both their ends."""
+    points = geometry.whiten(formation.positions)
+    fits, feasible = _local_fits(points, hears)
+    own, theirs = 1.0 * (hears & feasible[:, None]), 1.0 * (hears & feasible)
+    loop = _laplacian(own + theirs) - np.einsum("id,idk->ik", _laplacian(own) @ points, fits)
+    offsets = theirs[:, :, None] * (points[:, None] - points)
+    loop -= offsets.reshape(len(points), -1) @ fits.reshape(-1, len(points))
+    return np.asarray(loop / np.maximum((own + theirs).sum(axis=1, keepdims=True), 1))
+
+
+def _geometric_terms(formation: Formation, hears: Mask) -> Floats:
+    """Σ l_ij Θ_i p_ij over each agent's lost edges, as a linear map of the positions."""
+    size, points = formation.size, geometry.whiten(formation.positions)
+    ral, feasible = _local_fits(points, hears)
     # The consensus at rest: Σ_heard (Θ_j − Θ_i) + Σ_feasible, heard or own (Θ_j^ral − Θ_i) = 0.
     # An agent that no estimate reaches holds its last Θ, which is no function of the errors.
     inputs = (hears | np.eye(size, dtype=bool)) * feasible.astype(np.float64)

@@ -31,7 +31,7 @@ Velocity = Annotated[
     list[Annotated[float, Field(ge=-10, le=10)]], Field(min_length=2, max_length=3)
 ]
 Rows = list[list[float]]
-EstimatorKind = Literal["none", "rkf", "ga-rkf", "anchored"]
+EstimatorKind = Literal["none", "rkf", "ga-rkf", "anchored", "local-fit"]
 
 
 class Section(BaseModel):

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from onboard.method import Method
 
-BUNDLED = ("none", "rkf", "ga-rkf", "anchored")  # each a module here, with _ for -
+BUNDLED = ("none", "rkf", "ga-rkf", "anchored", "local-fit")  # modules here, with _ for -
 
 
 def find_method(method: str | Method) -> Method:

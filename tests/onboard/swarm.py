@@ -3,9 +3,9 @@
 import numpy as np
 
 from onboard import Settings, Target, make_agents
-from onboard.methods import find_method
+from onboard.methods import BUNDLED, find_method
 
-ESTIMATORS = ("none", "rkf", "ga-rkf", "anchored")
+ESTIMATORS = BUNDLED
 CONSTRAINTS = ("general", "translation", "scaling", "rotation", "similarity")
 LAWS = ("static", "constant-velocity", "varying-velocity")
 # On a lattice, neighbours are either exactly collinear or clearly not. Leaders come last.

@@ -71,7 +71,7 @@ def test_a_nan_is_caught_counted_and_forgotten():
     poison = "\n        if state.tick == 5:\n            state.scratch[0, 0] = f32(0.0) / f32(0.0)"
     rows, counters = flown(load(STEER, f"{STEER} + state.scratch[0, 0]{poison}", compiled=False))
     assert np.isfinite(rows["command"]).all()
-    assert counters["restarts"] == np.count_nonzero(~mission().configs["leader"])
+    assert counters["bad_commands"] == np.count_nonzero(~mission().configs["leader"])
 
 
 def test_uncompiled_it_can_print_and_raise(capsys):

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.onboard.anchored_oracle import AnchoredFollower
+from tests.onboard.local_fit_oracle import LocalFitFollower
 from tests.onboard.oracle import Follower
 from tests.onboard.swarm import CONSTRAINTS, LAWS, Swarm
 
@@ -69,6 +70,28 @@ def test_the_step_follows_the_paper(estimator, constraint, law, dimension, sensi
     assert (counters["fitted_velocities"] > 0) == (law == "varying-velocity")
     if estimator == "ga-rkf" and constraint != "translation":
         assert 1 < counters["infeasible_fits"] < 50
+
+
+@pytest.mark.parametrize("sensing", SENSING)
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_local_fit_follows_its_equations(dimension, sensing):
+    swarm = Swarm(dimension, estimator="local-fit", sensing=sensing, gain=1.5, max_speed=1e4)
+    agent, oracle = swarm.agents[1], LocalFitFollower(1, swarm.nominal, swarm.settings)
+    late, live_counts = [None], set()
+    for tick in range(100):
+        inputs = lossy_inputs(swarm, late)
+        if 60 <= tick < 80:  # long enough for every edge to lapse
+            inputs[1]["beacons"] = []
+        command, beacon = swarm.step(inputs)[1]
+        oracle.step(tick, inputs[1])
+        assert_allclose(command, oracle.u, atol=1e-4, err_msg=f"tick {tick}")
+        assert beacon.valid == (oracle.G is not None)
+        if beacon.valid:
+            assert_allclose(beacon.fit[:dimension, :dimension], oracle.G, atol=1e-4)
+        for j, edge in oracle.live.items():
+            assert_allclose(agent.displacement(j), edge.z, atol=1e-5)
+        live_counts.add(len(oracle.live))
+    assert live_counts >= {0, len(agent.neighbours) - 1, len(agent.neighbours)}
 
 
 @pytest.mark.parametrize("sensing", SENSING)

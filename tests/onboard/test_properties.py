@@ -169,6 +169,7 @@ def test_a_poisoned_beacon_is_counted_and_is_as_good_as_lost(dimension, estimato
     first, *others = inputs["beacons"]
     lost = copy.deepcopy(swarm.agents[1]).step(swarm.tick, **inputs | {"beacons": others})
     read = {"ga-rkf": ["theta", "fit"], "anchored": ["theta", "drift", "error", "sigma"]}
+    read["local-fit"] = ["command", "fit"]
     own = "position" if sensing == "positioning" else "measured"
     fields = st.sampled_from([own, "velocity", *read.get(estimator, [])])
 

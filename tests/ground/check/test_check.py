@@ -62,7 +62,7 @@ def test_the_velocity_loop_can_fail_where_the_position_loop_holds():
 
 @pytest.mark.parametrize(
     ("estimator", "expected"),
-    [("none", False), ("rkf", False), ("ga-rkf", True), ("anchored", True)],
+    [("none", False), ("rkf", False), ("ga-rkf", True), ("anchored", True), ("local-fit", True)],
 )
 def test_prediction_and_simulation_agree_for_each_estimator(estimator, expected):
     scenario = load_scenario("hexagon", {"estimator.kind": estimator, "links.availability": 1})

@@ -82,7 +82,9 @@ def test_a_lost_formation_is_a_result_and_the_table_says_so(garkf):
     status, out, _ = garkf("hexagon", "--compare")
     verdicts = {line.split()[0]: line.split()[-1] for line in out.splitlines() if "m²" in line}
     assert status == 0
-    assert verdicts == {"none": "LOST", "rkf": "LOST", "ga-rkf": "held", "anchored": "held"}
+    assert verdicts == {"none": "LOST", "rkf": "LOST"} | dict.fromkeys(
+        ("ga-rkf", "anchored", "local-fit"), "held"
+    )
 
 
 def fault(kind, keys, start=1):

@@ -71,7 +71,7 @@ def test_without_geometry_a_stable_loop_settles_on_the_wrong_shape():
     assert survives(formation, "ga-rkf", departed=[2])
 
 
-@pytest.mark.parametrize("estimator", ["none", "rkf", "ga-rkf", "anchored"])
+@pytest.mark.parametrize("estimator", ["none", "rkf", "ga-rkf", "anchored", "local-fit"])
 def test_a_deaf_follower_is_lost(formation, estimator):
     deaf = [(sender, 6) for sender in formation.neighbours(6)]
     assert not survives(formation, estimator, cut=deaf)

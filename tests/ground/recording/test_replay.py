@@ -11,7 +11,7 @@ from onboard.methods.ga_rkf import tuning
 from tests.ground.commands import run_command, run_json
 from tests.ground.recording.runs import record, short
 
-KINDS = ("none", "rkf", "ga-rkf", "anchored")
+KINDS = ("none", "rkf", "ga-rkf", "anchored", "local-fit")
 # Written by the first release. Never make them again.
 RELEASED = Path(__file__).with_name("format-1")
 
@@ -90,7 +90,7 @@ def test_an_unknown_estimator_is_bad_input(path, capsys):
     assert "ga-rkf" in result["error"]
 
 
-@pytest.mark.parametrize("name", [*KINDS, "ga-rkf-avoiding"])
+@pytest.mark.parametrize("name", [*KINDS[:4], "ga-rkf-avoiding"])
 def test_a_released_simulation_replays_exactly_or_names_what_has_changed(name):
     recording = open_recording(RELEASED / f"{name}.mcap")
     replay = replay_recording(recording)

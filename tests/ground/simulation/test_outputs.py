@@ -7,6 +7,7 @@ from ground.errors import InputError
 from ground.recording import Recorder, drawing, open_recording
 from ground.simulation import simulate
 from ground.simulation.run import OUTPUT_FILES
+from onboard.methods import BUNDLED
 from sim_backend.batch import BatchSimulation
 from tests.ground.commands import run_json
 from tests.ground.recording.runs import short
@@ -66,7 +67,7 @@ def test_a_comparison_puts_every_estimator_in_the_report_in_order(tmp_path, caps
     flags = ["--estimator", "rkf", "--compare", "--out", tmp_path]
     status, result = run_json(capsys, "sim", *SHORT, *flags)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert (status, list(result["compared"])) == (0, ["none", "rkf", "ga-rkf", "anchored"])
+    assert (status, list(result["compared"])) == (0, list(BUNDLED))
     places = [page.index(f"<td>{kind}") for kind in result["compared"]]
     assert places == sorted(places)
 

@@ -50,7 +50,8 @@ def test_the_worst_step(arm, case):
     assert counters["restarts"] == 3
     assert counters["avoidances"] > 0 or not case.avoidance
     own = find_method(case.estimator).counts(np.array([node.state], dtype_of(State)))
-    assert own["outvoted_edges" if case.estimator == "anchored" else "fitted_velocities"] > 0
+    provoked = {"anchored": "outvoted_edges", "local-fit": "infeasible_fits"}
+    assert own[provoked.get(case.estimator, "fitted_velocities")] > 0
 
 
 def test_a_core_for_one_dimension_is_faster_and_refuses_the_other(arm):

@@ -2,6 +2,6 @@
 #ifndef GARKF_GENERATED_IMAGE_H
 #define GARKF_GENERATED_IMAGE_H
 
-// This image holds 'none', 'rkf', 'ga-rkf', 'anchored'.
+// This image holds 'none', 'rkf', 'ga-rkf', 'anchored', 'local-fit'.
 
 #endif

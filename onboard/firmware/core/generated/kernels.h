@@ -22,6 +22,7 @@
 #include "anchored_anchor.h"
 #include "anchored_estimator.h"
 #include "anchored.h"
+#include "local_fit.h"
 #include "seam.h"
 #include "step.h"
 #include "quantisation.h"
@@ -88,7 +89,7 @@ typedef char GarkfTrackLayout[
     offsetof(GarkfTrack, normal) == 36 &&
     offsetof(GarkfTrack, least_speed) == 48 ? 1 : -1];
 typedef char GarkfCountersLayout[
-    sizeof(GarkfCounters) == 36 &&
+    sizeof(GarkfCounters) == 40 &&
     offsetof(GarkfCounters, bad_sensors) == 0 &&
     offsetof(GarkfCounters, bad_beacons) == 4 &&
     offsetof(GarkfCounters, stale_beacons) == 8 &&
@@ -97,7 +98,8 @@ typedef char GarkfCountersLayout[
     offsetof(GarkfCounters, dropped_tracks) == 20 &&
     offsetof(GarkfCounters, avoidances) == 24 &&
     offsetof(GarkfCounters, speed_clamps) == 28 &&
-    offsetof(GarkfCounters, acceleration_clamps) == 32 ? 1 : -1];
+    offsetof(GarkfCounters, acceleration_clamps) == 32 &&
+    offsetof(GarkfCounters, bad_commands) == 36 ? 1 : -1];
 typedef char GarkfStateLayout[
     offsetof(GarkfState, started) == 0 &&
     offsetof(GarkfState, located) == 1 &&
@@ -121,10 +123,10 @@ typedef char GarkfStateLayout[
     offsetof(GarkfState, indicator) == 172 &&
     offsetof(GarkfState, spare_vector) == 176 &&
     offsetof(GarkfState, counters) == 188 &&
-    offsetof(GarkfState, own_counters) == 224 &&
-    offsetof(GarkfState, edges) == 272 &&
-    offsetof(GarkfState, tracks) == 784 &&
-    offsetof(GarkfState, own) == 1252 ? 1 : -1];
+    offsetof(GarkfState, own_counters) == 228 &&
+    offsetof(GarkfState, edges) == 276 &&
+    offsetof(GarkfState, tracks) == 788 &&
+    offsetof(GarkfState, own) == 1256 ? 1 : -1];
 typedef char GarkfAxisFilterLayout[
     sizeof(GarkfAxisFilter) == 36 &&
     offsetof(GarkfAxisFilter, value) == 0 &&
@@ -213,6 +215,34 @@ typedef char GarkfAnchoredMemoryLayout[
     offsetof(GarkfAnchoredMemory, error_variance) == 0 &&
     offsetof(GarkfAnchoredMemory, anchor) == 4 &&
     offsetof(GarkfAnchoredMemory, links) == 608 ? 1 : -1];
+typedef char GarkfLocalFitParametersLayout[
+    sizeof(GarkfLocalFitParameters) == 16 &&
+    offsetof(GarkfLocalFitParameters, rate) == 0 &&
+    offsetof(GarkfLocalFitParameters, descent) == 4 &&
+    offsetof(GarkfLocalFitParameters, patience) == 8 &&
+    offsetof(GarkfLocalFitParameters, wander) == 12 ? 1 : -1];
+typedef char GarkfLocalFitNewsLayout[
+    sizeof(GarkfLocalFitNews) == 48 &&
+    offsetof(GarkfLocalFitNews, command) == 0 &&
+    offsetof(GarkfLocalFitNews, fit) == 12 ? 1 : -1];
+typedef char GarkfLocalFitLinkLayout[
+    sizeof(GarkfLocalFitLink) == 64 &&
+    offsetof(GarkfLocalFitLink, live) == 0 &&
+    offsetof(GarkfLocalFitLink, silence) == 4 &&
+    offsetof(GarkfLocalFitLink, displacement) == 8 &&
+    offsetof(GarkfLocalFitLink, variance) == 20 &&
+    offsetof(GarkfLocalFitLink, aim) == 24 &&
+    offsetof(GarkfLocalFitLink, command) == 36 &&
+    offsetof(GarkfLocalFitLink, has_fit) == 48 &&
+    offsetof(GarkfLocalFitLink, fitted) == 52 ? 1 : -1];
+typedef char GarkfLocalFitMemoryLayout[
+    sizeof(GarkfLocalFitMemory) == 1172 &&
+    offsetof(GarkfLocalFitMemory, links) == 0 &&
+    offsetof(GarkfLocalFitMemory, has_fit) == 1024 &&
+    offsetof(GarkfLocalFitMemory, fit) == 1028 &&
+    offsetof(GarkfLocalFitMemory, gram) == 1064 &&
+    offsetof(GarkfLocalFitMemory, moment) == 1100 &&
+    offsetof(GarkfLocalFitMemory, inverse) == 1136 ? 1 : -1];
 typedef char GarkfScalesLayout[
     sizeof(GarkfScales) == 192 &&
     offsetof(GarkfScales, dimension) == 0 &&

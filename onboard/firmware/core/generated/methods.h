@@ -91,11 +91,36 @@ static const GarkfWord GARKF_WORDS_ANCHORED_3D[] = {
     {16, 3, true, 1.0f},  // anchor_age
 };
 
+#define GARKF_KEY_LOCAL_FIT 0xB988CD33u
+static const GarkfWord GARKF_WORDS_LOCAL_FIT_2D[] = {
+    {0, 1, false, 0.0f},  // command
+    {1, 1, false, 0.0f},  // command
+    {3, 2, true, 0.0f},  // fit
+    {4, 2, true, 0.0f},  // fit
+    {6, 2, true, 0.0f},  // fit
+    {7, 2, true, 0.0f},  // fit
+};
+static const GarkfWord GARKF_WORDS_LOCAL_FIT_3D[] = {
+    {0, 1, false, 0.0f},  // command
+    {1, 1, false, 0.0f},  // command
+    {2, 1, false, 0.0f},  // command
+    {3, 2, true, 0.0f},  // fit
+    {4, 2, true, 0.0f},  // fit
+    {5, 2, true, 0.0f},  // fit
+    {6, 2, true, 0.0f},  // fit
+    {7, 2, true, 0.0f},  // fit
+    {8, 2, true, 0.0f},  // fit
+    {9, 2, true, 0.0f},  // fit
+    {10, 2, true, 0.0f},  // fit
+    {11, 2, true, 0.0f},  // fit
+};
+
 static const GarkfMethod GARKF_METHODS[] = {
     {GARKF_KEY_NONE, 7, 4, 0x3, {0, 0}, {NULL, NULL}},
     {GARKF_KEY_RKF, 7, 4, 0x3, {0, 0}, {NULL, NULL}},
     {GARKF_KEY_GA_RKF, 7, 4, 0x3, {8, 18}, {GARKF_WORDS_GA_RKF_2D, GARKF_WORDS_GA_RKF_3D}},
     {GARKF_KEY_ANCHORED, 1, 4, 0x0, {10, 17}, {GARKF_WORDS_ANCHORED_2D, GARKF_WORDS_ANCHORED_3D}},
+    {GARKF_KEY_LOCAL_FIT, 4, 1, 0x0, {6, 12}, {GARKF_WORDS_LOCAL_FIT_2D, GARKF_WORDS_LOCAL_FIT_3D}},
 };
 
 #endif

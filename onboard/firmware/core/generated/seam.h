@@ -8,6 +8,7 @@
 #include "rkf.h"
 #include "ga_rkf.h"
 #include "anchored.h"
+#include "local_fit.h"
 
 // Sets the method's state to zero, counters apart.
 static inline void garkf_forget(GarkfState *state) {
@@ -23,6 +24,7 @@ GARKF_INLINE void garkf_call_start(GarkfHooks method, const GarkfConfig *config,
     case 1: garkf_rkf_start(config, state); break;
     case 2: garkf_ga_rkf_start(config, state); break;
     case 3: garkf_anchored_start(config, state); break;
+    case 4: garkf_forget(state); break;
     }
 }
 
@@ -32,6 +34,7 @@ GARKF_INLINE void garkf_call_predict(GarkfHooks method, const GarkfConfig *confi
     switch (method) {
     case 2: garkf_ga_rkf_predict(config, state, elapsed); break;
     case 3: garkf_anchored_predict(config, state, elapsed); break;
+    case 4: garkf_local_fit_predict(config, state, elapsed); break;
     }
 }
 
@@ -42,6 +45,7 @@ GARKF_INLINE void garkf_call_hear(GarkfHooks method, const GarkfConfig *config, 
     switch (method) {
     case 2: garkf_ga_rkf_hear(config, state, beacon, slot); break;
     case 3: garkf_anchored_hear(config, state, beacon, slot); break;
+    case 4: garkf_local_fit_hear(config, state, beacon, slot); break;
     }
 }
 
@@ -50,6 +54,7 @@ GARKF_INLINE void garkf_call_estimate(GarkfHooks method, const GarkfConfig *conf
         GarkfState *state) {
     switch (method) {
     case 2: garkf_ga_rkf_estimate(config, state); break;
+    case 4: garkf_local_fit_estimate(config, state); break;
     }
 }
 
@@ -61,6 +66,7 @@ GARKF_INLINE void garkf_call_steer(GarkfHooks method, const GarkfConfig *config,
     case 1: garkf_rkf_steer(config, state); break;
     case 2: garkf_ga_rkf_steer(config, state); break;
     case 3: garkf_anchored_steer(config, state); break;
+    case 4: garkf_local_fit_steer(config, state); break;
     }
 }
 
@@ -76,6 +82,7 @@ GARKF_INLINE void garkf_call_speak(GarkfHooks method, const GarkfConfig *config,
     switch (method) {
     case 2: garkf_ga_rkf_speak(config, state, beacon); break;
     case 3: garkf_anchored_speak(config, state, beacon); break;
+    case 4: garkf_local_fit_speak(config, state, beacon); break;
     }
 }
 
@@ -86,6 +93,7 @@ GARKF_INLINE void garkf_call_stand_in(GarkfHooks method, const GarkfConfig *conf
     switch (method) {
     case 2: garkf_ga_rkf_stand_in(config, beacon, reference, age); break;
     case 3: garkf_anchored_stand_in(config, beacon, reference, age); break;
+    case 4: garkf_local_fit_stand_in(config, beacon, reference, age); break;
     }
 }
 

@@ -264,6 +264,7 @@ static inline bool garkf_act(GarkfHooks method, const GarkfConfig *restrict conf
     // The last line of defence, against a method or a configuration that makes no sense.
     if (!(garkf_dot(state->command, state->command, dim) < GARKF_HUGE_SQUARED *
             GARKF_HUGE_SQUARED)) {
+        state->counters.bad_commands += 1;
         garkf_forget(state);
         garkf_restart(method, config, state);
     }

@@ -56,6 +56,7 @@ typedef struct {
     uint32_t avoidances;
     uint32_t speed_clamps;
     uint32_t acceleration_clamps;
+    uint32_t bad_commands;  // that were not finite; each restarts the method too
 } GarkfCounters;
 
 // A constant-acceleration Kalman filter on one axis. Its covariance is L D Lᵀ, L unit lower
@@ -174,6 +175,41 @@ typedef struct {
 #define GARKF_ANCHORED_OUTVOTED_EDGES 2  // its place among the counters
 #define GARKF_ANCHORED_LOST_ANCHORS 3  // its place among the counters
 
+typedef struct {
+    float rate;  // k, 1/s; from `tune`
+    float descent;  // the share of the mean residual that one tick takes off the command
+    float patience;  // s for which an edge stays live after a beacon
+    float wander;  // m²/s by which a displacement's variance grows between beacons
+} GarkfLocalFitParameters;
+
+typedef struct {
+    GarkfVector command;  // u_j
+    GarkfMatrix fit;  // G_j
+} GarkfLocalFitNews;
+
+// What is kept of one neighbour.
+typedef struct {
+    bool live;
+    int32_t silence;  // ticks since its last beacon arrived
+    GarkfVector displacement;  // the estimate of z_ij, m
+    float variance;  // of that, on each axis, m²
+    GarkfVector aim;  // s_ij, m/s
+    GarkfVector command;  // u_j, m/s
+    bool has_fit;
+    GarkfVector fitted;  // G_j p_ij, m/s
+} GarkfLocalFitLink;
+
+typedef struct {
+    GarkfLocalFitLink links[GARKF_MAX_NEIGHBOURS];
+    bool has_fit;
+    GarkfMatrix fit;  // G_i, 1/s
+    GarkfMatrix gram;  // Σ p_ij p_ijᵀ
+    GarkfMatrix moment;  // Σ s_ij p_ijᵀ
+    GarkfMatrix inverse;
+} GarkfLocalFitMemory;
+
+#define GARKF_LOCAL_FIT_INFEASIBLE_FITS 0  // its place among the counters
+
 // How one agent reads and writes beacons.
 typedef struct {
     int32_t dimension;
@@ -235,6 +271,7 @@ typedef struct {
         float all[12];
         GarkfGaRkfParameters ga_rkf_parameters;
         GarkfAnchoredParameters anchored_parameters;
+        GarkfLocalFitParameters local_fit_parameters;
     } own;
 } GarkfConfig;
 
@@ -250,6 +287,7 @@ typedef struct {
         float all[45];
         GarkfGaRkfNews ga_rkf_news;
         GarkfAnchoredNews anchored_news;
+        GarkfLocalFitNews local_fit_news;
     } own;
 } GarkfBeacon;
 
@@ -288,6 +326,7 @@ typedef struct {
         uint32_t all[1];
         GarkfGaRkfMemory ga_rkf_memory;
         GarkfAnchoredMemory anchored_memory;
+        GarkfLocalFitMemory local_fit_memory;
     } own;
 } GarkfState;
 
