@@ -32,11 +32,11 @@ def plug_in(monkeypatch, warm_cache):
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("link-")]
 
 
-def hover(fleet, **options):
+def hover(fleet, height=0.3, **options):
     fleet.connect()
     fleet.arm(**options)
-    fleet.take_off(0.3, 1.0)
-    fleet.sleep(1.0)
+    fleet.take_off(height, 1.0 + height)
+    fleet.sleep(1.0 + height)
 
 
 def hold(fleet, seconds):
@@ -52,7 +52,7 @@ def hold(fleet, seconds):
 
 def test_fades_that_make_cflib_give_up_cost_nothing_and_the_stop_still_arrives(plug_in):
     fleet, dongle = plug_in()
-    hover(fleet)
+    hover(fleet, 2.0)  # after 0.5 s the firmware levels out, and a heavy drone sinks
     for seconds in (0.6, 0.8):
         hold(fleet, 0.2)
         dongle.inject(1, Silence(seconds))
