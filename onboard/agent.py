@@ -1,6 +1,6 @@
 """One agent for your own simulator: readings and beacons in, a velocity and a beacon out."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from onboard import step
 from onboard.caching import cached
 from onboard.linking import Hooks
+from onboard.localiser.adapter import Ranger, find_self, finish_tick, hear_peer, sign_beacon
+from onboard.localiser.compiled import hear_range
+from onboard.localiser.survey import plan_surveys
 from onboard.method import Method
 from onboard.methods import bundled_methods, find_method, with_all_counters
 from onboard.records import Beacon, Config, Reference, State
@@ -43,27 +46,44 @@ class Output(NamedTuple):
 
 
 @cached
-def _step(method: Hooks, tick: int, leads: bool, whole: Any, vectors: Any, beacons: Any) -> bool:
+def _step(
+    method: Hooks, tick: int, leads: bool, whole: Any, vectors: Any, beacons: Any, rangers: Any
+) -> bool:
     """The whole tick in one call, since a call costs more than the arithmetic."""
     agent = whole[0]
     config, state, first, second = agent.config, agent.state, agent.first, agent.second
     dim = vectors.shape[1]
     for axis in range(dim):
         first[axis], second[axis] = f32(vectors[_POSITION, axis]), f32(vectors[_VELOCITY, axis])
-    step.sense(method, config, state, tick, first, second)
+    if rangers is None:
+        step.sense(method, config, state, tick, first, second)
+    else:
+        ranger = rangers[0]
+        find_self(ranger, state, tick, agent.height, second)
+        step.sense(method, config, state, tick, ranger.position, ranger.velocity)
     if leads:
         step.lead(config, state, agent.reference)
     for place in range(len(beacons)):
         for axis in range(dim):
             first[axis] = f32(vectors[_MEASURED + place, axis])
+        if rangers is not None:
+            hear_peer(rangers[0], config, beacons[place])
         step.hear(method, config, state, beacons[place], first)
-    return step.act(method, config, state, agent.beacon)
+    speaks = step.act(method, config, state, agent.beacon)
+    if rangers is not None:
+        sign_beacon(rangers[0], config, agent.beacon)
+        finish_tick(rangers[0], config, state)
+    return speaks
 
 
 _RECORDS = {"config": Config, "state": State, "reference": Reference, "beacon": Beacon}
 _WHOLE = np.dtype(
     [(name, dtype_of(kind)) for name, kind in _RECORDS.items()]
-    + [("first", np.float32, (MAX_DIM,)), ("second", np.float32, (MAX_DIM,))],
+    + [
+        ("first", np.float32, (MAX_DIM,)),
+        ("second", np.float32, (MAX_DIM,)),
+        ("height", np.float32),
+    ],
     align=True,
 )
 
@@ -71,10 +91,14 @@ _WHOLE = np.dtype(
 class Agent:
     """The onboard estimator and controller of one drone. `make_agents` builds them."""
 
-    def __init__(self, config: Any, method: Method | None = None) -> None:
+    def __init__(self, config: Any, method: Method | None = None, survey: Any = None) -> None:
         self._method = method or next(m for m in bundled_methods() if m.key == config["method"])
         self._whole = np.zeros(1, _WHOLE)
         self._whole["config"].view(self._method.config)[0] = config
+        self._rangers: Any = None
+        if survey is not None and survey["radio_count"]:
+            self._rangers = np.zeros(1, dtype_of(Ranger))
+            self._rangers["survey"] = survey
         self._beacon_type = np.dtype((np.record, self._method.beacon))
         self._dimension = int(config["dimension"])
         self._leads = bool(config["leader"])
@@ -91,12 +115,16 @@ class Agent:
         displacements: dict[int, ArrayLike] | None = None,
         position: ArrayLike | None = None,
         target: Target | None = None,
+        ranges: Mapping[int, float] | None = None,
+        height: float | None = None,
     ) -> Output:
         """Runs one tick; `tick` counts up by one, in step with the other agents.
 
         `beacons` are those that arrived since the last step. With relative sensing,
         `displacements` holds this agent's position minus each sender's, by the sender's id.
         With positioning, and for a leader, `position` is needed. A leader also needs `target`.
+        On ranges a drone needs no `position`, but its `height` and the new `ranges` by radio's id,
+        in m; `velocity` is then its odometry, and that and the command are in its own frame.
         A missing, infinite or huge reading is ignored, and shows in `counters`."""
         whole, dim, missing = self._whole, self._dimension, (np.nan,) * self._dimension
         leads = target is not None and self._leads
@@ -106,9 +134,14 @@ class Agent:
         heard = np.frombuffer(bytearray(packed), _BEACON)
         measured = map((displacements or {}).get, heard["sender"].tolist())
         given = [missing if v is None else v for v in (position, velocity, *measured)]
-        speaks = _step(self._method.hooks, tick & 0xFFFF, leads, whole, self._rows(given), heard)
+        rows, rangers = self._rows(given), self._rangers
+        if rangers is not None:
+            self._take_ranges(ranges or {}, height)
+        speaks = _step(self._method.hooks, tick & 0xFFFF, leads, whole, rows, heard, rangers)
         self._method.check()
-        command = whole["state"]["command"][0, :dim].astype(np.float64)
+        command = (whole["state"] if rangers is None else rangers)["command"][0, :dim].astype(
+            np.float64
+        )
         if not speaks:
             return Output(command, None)
         return Output(command, whole["beacon"].copy().view(self._beacon_type)[0])
@@ -145,6 +178,14 @@ class Agent:
         return self._vector(self._state["error"]) if self._state["knows_error"] else None
 
     @property
+    def position(self) -> NDArray[np.float64] | None:
+        """The position that it steered by at the last step, m: on ranges, its own estimate. None
+        while it is lost, and for a follower with relative sensing."""
+        has_position = self._config["positioning"] or self._leads
+        located = has_position and self._state["located"]
+        return self._vector(self._state["position"]) if located else None
+
+    @property
     def counters(self) -> dict[str, int]:
         """How often each clamp, rejection and fallback has happened."""
         return with_all_counters(self._method.counts(self._whole["state"]))
@@ -172,6 +213,13 @@ class Agent:
             raise ValueError(f"expected {self._dimension} numbers, not shape {wrong}")
         return rows
 
+    def _take_ranges(self, ranges: Mapping[int, float], height: float | None) -> None:
+        ranger = self._rangers[0]
+        with np.errstate(over="ignore"):
+            self._whole["height"] = np.nan if height is None else height
+            for radio, distance in ranges.items():
+                hear_range(ranger["survey"], ranger["localiser"], int(radio), f32(distance))
+
     def _write_reference(self, target: Target) -> None:
         if self._method.declared("NEEDS_SHAPE") and (target.shape is None or target.drift is None):
             raise ValueError(
@@ -192,14 +240,28 @@ def make_agents(
     stress: ArrayLike,
     leaders: Collection[int],
     settings: Settings | None = None,
+    *,
+    marks: Mapping[int, ArrayLike] | None = None,
+    references: ArrayLike = (),
 ) -> dict[int, Agent]:
     """The agents of a formation, by id from 1. They share nothing.
 
     `positions` is the N × D nominal configuration in metres and `stress` its N × N stress matrix,
-    which `ground.build_formation` designs and verifies."""
+    which `ground.build_formation` designs and verifies.
+
+    On ranges, `marks` holds the x, y and z at which each drone starts, by id; a leader without one
+    is virtual. `references` is R × 3: parked radios, whose ids follow the agents'."""
     settings = settings or Settings()
     configs, method = (
         configure(positions, stress, leaders, settings),
         find_method(settings.estimator),
     )
-    return {int(config["id"]): Agent(config, method) for config in configs}
+    if (settings.sensing == "ranges") != (marks is not None):
+        raise ValueError('give marks with sensing="ranges", and only then')
+    surveys: Any = [None] * len(configs)
+    if marks is not None:
+        if unmarked := set(configs["id"][~configs["leader"]].tolist()) - marks.keys():
+            raise ValueError(f"follower {min(unmarked)} has no mark")
+        surveys = plan_surveys(len(configs), marks, references, settings.dt)
+    pairs = zip(configs, surveys, strict=True)
+    return {int(config["id"]): Agent(config, method, survey) for config, survey in pairs}

@@ -76,6 +76,9 @@ class Beacon(Record):
     bounded: bool  # it was read from words that cannot stand for a huge number
     position: Vector  # m; zero unless positioning
     velocity: Vector  # expected over the coming tick, m/s
+    # The signature, on ranges. It also puts the height in `position` in two dimensions.
+    antenna_bias: f32  # m
+    fix_sigma: f32  # m
     own: Annotated[list[f32], f32, (MAX_BEACON_FLOATS,)]
 
 
@@ -115,6 +118,9 @@ class Counters(Record):
     speed_clamps: u32
     acceleration_clamps: u32
     bad_commands: u32  # that were not finite; each restarts the method too
+    bad_ranges: u32  # no distance at all, or from an unknown radio
+    gated_ranges: u32
+    lost_bearings: u32  # its ranges or its odometry gave out
 
 
 class State(Record):

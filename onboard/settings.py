@@ -23,7 +23,7 @@ class Settings:
     estimator: str | Method = "ga-rkf"  # the name of a bundled method, or one of your own
     constraint: str = "general"  # or translation, scaling, rotation, similarity
     law: str = "varying-velocity"  # or static, constant-velocity; anchored has its own
-    sensing: str = "relative"  # or positioning
+    sensing: str = "relative"  # or positioning, or ranges
     sigma: float = 0.01  # m per axis: of a measured displacement, or under positioning a position
     correlation: float = 0.0  # of that noise between any two axes
     process_noise: float | None = None  # σ_w², m²/s⁴ per tick
@@ -48,8 +48,9 @@ class Settings:
             may_be_zero = name in ("sigma", "lag", "delay", "integral_gain")
             if not (0 < value <= UNLIMITED or (may_be_zero and value == 0)):
                 raise ValueError(f"{name} must be a positive number up to 1e6, not {value}")
-        if self.sensing not in ("relative", "positioning"):
-            raise ValueError(f"sensing must be relative or positioning, not {self.sensing!r}")
+        if self.sensing not in ("relative", "positioning", "ranges"):
+            known = "relative, positioning or ranges"
+            raise ValueError(f"sensing must be {known}, not {self.sensing!r}")
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def _target_gain(settings: Settings) -> float:
 def _shared_config(settings: Settings, method: Method, dimension: int) -> Any:
     config = np.zeros((), method.config)
     config["dimension"], config["method"] = dimension, method.key
-    config["positioning"] = settings.sensing == "positioning"
+    config["positioning"] = settings.sensing != "relative"
     copied = "avoidance dt lag max_speed max_acceleration safety_radius downwash"
     for name in copied.split():
         config[name] = getattr(settings, name)

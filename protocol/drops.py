@@ -63,9 +63,9 @@ def scramble(value: u32) -> u32:
 
 
 @kernel
-def is_dropped(plan: Plan, sender: int, tick: u32) -> bool:
-    """`tick` is the receiver's. A cut always holds; otherwise the rule that began last does."""
-    threshold = plan.threshold
+def is_lost(plan: Plan, sender: int, tick: u32, threshold: u32) -> bool:
+    """`tick` is the receiver's. A cut always holds; otherwise the rule that began last does, and
+    without a rule `threshold`."""
     block = plan.block
     ruled = False
     latest = u32(0)
@@ -91,3 +91,15 @@ def is_dropped(plan: Plan, sender: int, tick: u32) -> bool:
     if block > BLOCK_UNIT:
         number = u32(u32(u32(number * u32(BLOCK_UNIT)) + u32(key % block)) // block)
     return u32(scramble(u32(key ^ u32(number * GOLDEN))) >> u32(16)) >= threshold
+
+
+@kernel
+def is_dropped(plan: Plan, sender: int, tick: u32) -> bool:
+    """Whether a beacon is."""
+    return is_lost(plan, sender, tick, plan.threshold)
+
+
+@kernel
+def is_ruled_out(plan: Plan, sender: int, tick: u32) -> bool:
+    """Whether a range is. It obeys the rules, but comes by another radio than the usual loss."""
+    return is_lost(plan, sender, tick, u32(ALWAYS))

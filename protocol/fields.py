@@ -50,7 +50,7 @@ class Real:
 
 @dataclass(frozen=True)
 class Packed:
-    """Up to `most` little-endian numbers in a msgpack bin; `code` is h, I or f, as in `struct`."""
+    """Up to `most` little-endian numbers in a msgpack bin; `code` is one of `struct`'s hHIf."""
 
     code: str
     most: int

@@ -294,3 +294,28 @@ class Setup(Message, number=19):
     neighbour_ids: Annotated[bytes, Raw(16)]
     neighbour_geometry: Annotated[Floats, Packed("f", 64, unit="offset in m and weight, each")]
     parameters: Annotated[Floats, Packed("f", 12, unit="the method's, as it declares them")]
+
+
+class Survey(Message, number=20):
+    """Follows `Setup` in a swarm on ranges, and starts the localiser afresh. Acknowledged."""
+
+    sequence: Sequence
+    mark: Annotated[Floats, Packed("f", 3, 3, "m, where it starts")]
+    radios: Annotated[bytes, Raw(8, "the id in each slot, references last; none if virtual")]
+    references: Annotated[Floats, Packed("f", 24, unit="x, y and z in m, each")]
+
+
+class Ranges(Message, number=21):
+    """This tick's ranges. They come before `Sense`, which then holds the height and odometry."""
+
+    tick: Tick
+    millimetres: Annotated[tuple[int, ...], Packed("H", 8, 8, "by slot; 0 is none")]
+
+
+class Whereabouts(Message, number=22):
+    """Where an agent on ranges believes it is. It goes with `Telemetry`."""
+
+    tick: ShortTick
+    bearings: Annotated[int, Unsigned(2, unit="found, no ranges, no odometry")]
+    position: Annotated[Floats, Packed("f", 3, 3, "m", finite=False)]
+    heading: Annotated[Floats, Packed("f", 2, 2, "cosine and sine", finite=False)]

@@ -1,7 +1,9 @@
 """A beacon's numbers as 16-bit words, in the steps that came with the configuration.
 
 A beacon has its position and velocity, then the numbers that its method always sends, and then,
-if it is `valid`, the method's others. A value out of range is clamped and counted.
+if it is `valid`, the method's others. On ranges a signature ends it, if the longest beacon leaves
+room: the height in 2-D, then one word of antenna bias and sigma. A value out of range is clamped
+and counted.
 """
 
 from typing import Any, Protocol
@@ -9,11 +11,14 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from protocol.messages import BEACON_WORDS
 from protocol.subset import f32, kernel, u32
 
 LARGEST_WORD = f32(32767.0)
 MAX_OWN_WORDS = 20  # that a method can send, in two dimensions
 BOUNDED_STEPS = f32(9.0)  # steps whose squares add up to less keep those of the values under 1e10
+HEIGHT_STEP = f32(0.001)  # m
+SIGNATURE_STEP = f32(0.004)  # m; the bias has 8 bits, from an offset of 128, and sigma the low 7
 
 Words = NDArray[np.int16]
 Vector = NDArray[Any]
@@ -28,6 +33,7 @@ class Scales(Protocol):
     theta_step: f32
     clamped_values: u32  # a counter
     bounded: bool  # the steps are under `BOUNDED_STEPS`
+    signature: int  # words
     # The method's words:
     always: int  # how many it always sends
     count: int  # and how many with a valid beacon
@@ -41,6 +47,7 @@ SCALES = np.dtype(
         *((name, np.float32) for name in ("position_step", "velocity_step", "theta_step")),
         ("clamped_values", np.uint32),
         ("bounded", np.bool_),
+        ("signature", np.int32),
         ("always", np.int32),
         ("count", np.int32),
         ("places", np.int32, (MAX_OWN_WORDS,)),
@@ -57,6 +64,8 @@ class Beacon(Protocol):
     bounded: bool
     position: Vector
     velocity: Vector
+    antenna_bias: f32
+    fix_sigma: f32
     own: NDArray[Any]
 
 
@@ -66,6 +75,15 @@ def is_bounded(scales: Scales) -> bool:
     for word in range(scales.count):
         squares += scales.steps[word] * scales.steps[word]
     return squares < BOUNDED_STEPS
+
+
+@kernel
+def make_room_to_sign(scales: Scales) -> bool:
+    """From now on beacons end with a signature, unless there is no room for one."""
+    needed = 1 if scales.dimension == 3 else 2
+    fits = 2 * scales.dimension + scales.count + needed <= BEACON_WORDS
+    scales.signature = needed if fits else 0
+    return fits
 
 
 @kernel
@@ -86,6 +104,17 @@ def pack_vector(scales: Scales, words: Words, at: int, vector: Vector, step: f32
 
 
 @kernel
+def pack_signature(scales: Scales, beacon: Beacon, words: Words, at: int) -> None:
+    if scales.signature == 2:
+        words[at] = quantise(scales, beacon.position[2], HEIGHT_STEP)
+    bias = 128 + quantise(scales, beacon.antenna_bias, SIGNATURE_STEP)
+    sigma = quantise(scales, beacon.fix_sigma, SIGNATURE_STEP)
+    if bias < 0 or bias > 255 or sigma < 0 or sigma > 127:
+        scales.clamped_values += 1
+    words[at + scales.signature - 1] = min(max(bias, 0), 255) * 128 + min(max(sigma, 0), 127)
+
+
+@kernel
 def pack_beacon(scales: Scales, beacon: Beacon, words: Words) -> int:
     """Returns the number of words written."""
     at = pack_vector(scales, words, 0, beacon.position, scales.position_step)
@@ -93,7 +122,9 @@ def pack_beacon(scales: Scales, beacon: Beacon, words: Words) -> int:
     count = scales.count if beacon.valid else scales.always
     for word in range(count):
         words[at + word] = quantise(scales, beacon.own[scales.places[word]], scales.steps[word])
-    return at + count
+    if scales.signature > 0:
+        pack_signature(scales, beacon, words, at + count)
+    return at + count + scales.signature
 
 
 @kernel
@@ -107,7 +138,7 @@ def unpack_vector(words: Words, at: int, vector: Vector, step: f32, dim: int) ->
 def unpack_beacon(scales: Scales, words: Words, count: int, beacon: Beacon) -> bool:
     """False, with nothing read, if `count` words are no beacon of this configuration."""
     dim = 3 if scales.dimension == 3 else 2
-    own_count = count - 2 * dim
+    own_count = count - 2 * dim - scales.signature
     if own_count != scales.always and own_count != scales.count:
         return False
 
@@ -119,4 +150,9 @@ def unpack_beacon(scales: Scales, words: Words, count: int, beacon: Beacon) -> b
         beacon.own[scales.places[word]] = f32(words[at + word]) * scales.steps[word]
     for word in range(own_count, scales.count):
         beacon.own[scales.places[word]] = f32(0.0)
+    if scales.signature > 0:
+        beacon.antenna_bias = f32(((words[count - 1] >> 7) & 255) - 128) * SIGNATURE_STEP
+        beacon.fix_sigma = f32(words[count - 1] & 127) * SIGNATURE_STEP
+        if scales.signature == 2:
+            beacon.position[2] = f32(words[count - 2]) * HEIGHT_STEP
     return True

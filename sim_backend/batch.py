@@ -8,6 +8,14 @@ from numpy.typing import NDArray
 
 from onboard.caching import cached
 from onboard.linking import Hooks
+from onboard.localiser.adapter import (
+    Ranger,
+    find_self,
+    finish_tick,
+    hear_peer,
+    sign_beacon,
+    take_range,
+)
 from onboard.methods import with_all_counters
 from onboard.records import Beacon, State
 from onboard.step import STALE_TIME, act, hear, lead, sense
@@ -21,7 +29,14 @@ from sim_backend.mission import Mission
 from sim_backend.prefetch import prefetch
 from sim_backend.reach import squared_distance, update_nearby
 from sim_backend.simulation import Simulation
-from sim_backend.world import log_and_move, measure, read_own, set_targets, write_reference
+from sim_backend.world import (
+    log_and_move,
+    measure,
+    read_own,
+    read_ranges,
+    set_targets,
+    write_reference,
+)
 
 CACHED_AGENTS = 64  # the states of more than this outgrow a core's own cache
 # A beacon on its way; `sent` is its tick plus one, so that zero is none.
@@ -45,6 +60,13 @@ def _log_arrival(arrival: Any, tick: int, receiver: int, sender: int, age: int, 
         arrival.displacement[axis] = bench.measured[axis]
 
 
+@kernel
+def _log_belief(ranger: Ranger, row: Any) -> None:
+    for axis in range(3):
+        row.command[axis] = ranger.command[axis]
+        row.believed[axis] = ranger.localiser.fix.position[axis]
+
+
 @cached
 def _run_ticks(
     method: Hooks,
@@ -54,7 +76,9 @@ def _run_ticks(
     medium: tuple[Any, Any, Any],
     radio: tuple[float, Any, Any],
     outputs: tuple[Any, Any, Any, Any],
+    rangers: Any,
 ) -> None:
+    """With None for `rangers`, Numba leaves the localiser out, and takes no time to compile it."""
     all_laws, bodies, poses, path = world
     configs, states, scales, plans, order = agents
     everyone, delays, air = medium
@@ -80,7 +104,16 @@ def _run_ticks(
             config, state = configs[index], states[index]
             own = readings[step, index] if len(readings) else bench.readings
             read_own(laws, bodies, index, tick, own.position, own.velocity)
-            sense(method, config, state, tick, own.position, own.velocity)
+            position, velocity = own.position, own.velocity
+            ranging = not bodies[index].virtual
+            if rangers is not None and ranging:
+                ranger = rangers[index]
+                read_ranges(laws, bodies, index, tick, ranger.survey, plans[index], own)
+                for slot in range(ranger.survey.radio_count):
+                    take_range(ranger, slot, own.ranges[slot])
+                find_self(ranger, state, tick, position[2], velocity)
+                position, velocity = ranger.position, ranger.velocity
+            sense(method, config, state, tick, position, velocity)
             if config.leader:
                 write_reference(laws, bodies[index], poses, step + 1, own.reference)
                 lead(config, state, own.reference)
@@ -106,6 +139,8 @@ def _run_ticks(
                     bench.injected_drops += 1
                     continue
                 measure(laws, bodies, index, sender - 1, tick, bench.measured)
+                if rangers is not None and ranging:
+                    hear_peer(rangers[index], config, in_flight.beacon)
                 hear(method, config, state, in_flight.beacon, bench.measured)
                 if len(arrivals):
                     _log_arrival(arrivals[bench.arrivals], tick, index + 1, sender, age, bench)
@@ -114,9 +149,14 @@ def _run_ticks(
             outgoing = air[tick & last_slot, index]
             if act(method, config, state, outgoing.beacon):
                 outgoing.sent = tick + 1
+                if rangers is not None:
+                    sign_beacon(rangers[index], config, outgoing.beacon)
                 count = pack_beacon(scales[index], outgoing.beacon, bench.words)
                 unpack_beacon(scales[index], bench.words, count, outgoing.beacon)
             report(config, state, log[step, index])
+            if rangers is not None and ranging:
+                finish_tick(rangers[index], config, state)
+                _log_belief(rangers[index], log[step, index])
             for axis in range(3 if len(path) else 0):
                 state.command[axis] = path[step, index].command[axis]
         log_and_move(laws, bodies, log[step])
@@ -139,6 +179,7 @@ class BatchSimulation(Simulation):
         super().__init__(mission, seed, keep_inputs=keep_inputs)
         self._states = np.zeros(mission.size, dtype_of(State))
         self.states = self._states.view(mission.method.state)
+        self.rangers = mission.rangers()
         self.order = np.arange(mission.size)  # of stepping; results do not depend on it
         self._path = path
         self._scales, self._plans = mission.scales(), mission.plans(seed)
@@ -187,6 +228,7 @@ class BatchSimulation(Simulation):
             (self._audible, self._delays, self._air),
             self._radio,
             (rows, readings, arrivals, self._bench),
+            self.rangers,
         )
         self.mission.method.check()
         return arrivals[: self._bench["arrivals"][0]]

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from onboard.caching import cached
+from onboard.localiser.adapter import Ranger
 from onboard.method import STEPS, Method
 from onboard.records import Config, Counters
 from onboard.subset import dtype_of
 from protocol import quantisation
-from protocol.messages import VERSION, Configuration, Setup
+from protocol.messages import VERSION, Configuration, Setup, Survey
 
 # Those of the step, then those of the wire around it.
 COUNTER_NAMES = (*Counters.__annotations__, "clamped_values", "injected_drops", "bad_frames")
@@ -20,6 +21,7 @@ _CONFIG_FIELDS = [name for name in Config.__annotations__ if name in Setup.FIELD
 _STEP_FIELDS = [f"{name}_step" for name in STEPS]
 _LOSS_FIELDS = ("seed", "threshold", "block")
 
+make_room_to_sign = cached(quantisation.make_room_to_sign)
 _is_bounded = cached(quantisation.is_bounded)
 
 
@@ -82,6 +84,30 @@ def read_setup(message: Setup, method: Method, plan: Any) -> tuple[Any, Any]:
     plan["receiver"] = message.id
     steps = [getattr(message, name) for name in _STEP_FIELDS]
     return configs[0], new_scales(method, message.dimension, steps)
+
+
+def survey_message(survey: Any, sequence: int) -> Survey:
+    """From one agent's `Survey` record."""
+    radios = survey["radios"][: survey["radio_count"]]
+    places = tuple(radios["place"][radios["parked"]].ravel().tolist())
+    return Survey(sequence, tuple(survey["mark"].tolist()), bytes(radios["id"].tolist()), places)
+
+
+def read_survey(message: Survey, config: Any, scales: Any) -> Any:
+    """A fresh `Ranger`, or None if the message contradicts itself or `config`. Makes room in
+    `scales` for the signature."""
+    ids, (parked, rest) = list(message.radios), divmod(len(message.references), 3)
+    distinct = len({0, int(config["id"]), *ids}) == len(ids) + 2
+    if rest or parked > len(ids) or not (distinct and config["positioning"]):
+        return None
+    ranger = np.zeros(1, dtype_of(Ranger))[0]
+    survey = ranger["survey"]
+    survey["radio_count"], survey["dt"], survey["mark"] = len(ids), config["dt"], message.mark
+    survey["shares"] = make_room_to_sign(scales)
+    survey["radios"]["id"][: len(ids)] = ids
+    references = survey["radios"][len(ids) - parked : len(ids)]
+    references["parked"], references["place"] = True, np.reshape(message.references, (-1, 3))
+    return ranger
 
 
 def version_probe(sequence: int) -> Configuration:

@@ -14,7 +14,7 @@ from sim_backend.mission import Mission
 from sim_backend.network import Network
 from sim_backend.node import Node, PythonNode
 from sim_backend.simulation import Simulation
-from sim_backend.world import read_own, set_targets, write_reference
+from sim_backend.world import read_own, read_ranges, set_targets, write_reference
 
 _measure = cached(world.measure)
 _log_and_move = cached(world.log_and_move)
@@ -30,6 +30,15 @@ def read_sensors(laws: Any, bodies: Any, poses: Any, row: int, tick: int, readin
             read_own(laws, bodies, index, tick, own.position, own.velocity)
             if bodies[index].leader:
                 write_reference(laws, bodies[index], poses, row, own.reference)
+
+
+@cached
+def _read_all_ranges(
+    laws: Any, bodies: Any, tick: int, surveys: Any, plans: Any, readings: Any
+) -> None:
+    for index in range(len(bodies)):
+        if bodies[index].present and not bodies[index].virtual:
+            read_ranges(laws, bodies, index, tick, surveys[index], plans[index], readings[index])
 
 
 class LockstepSimulation(Simulation):
@@ -64,6 +73,9 @@ class LockstepSimulation(Simulation):
             tick = self.tick + step
             own = readings[step] if len(readings) else np.zeros(len(tick_rows), READINGS)
             read_sensors(laws, self._bodies, poses, step + 1, tick, own)
+            if self.mission.surveys is not None:
+                agents = self.mission.surveys, self._network.plans
+                _read_all_ranges(laws, self._bodies, tick, *agents, own)
             tick_rows["present"] = self._bodies["present"]
             tick_rows["position"] = self._bodies["position"]
             arrivals.append(self._network.step(tick, own, tick_rows, partial(self._measure, tick)))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.localiser.radios import MAX_RADIOS
 from onboard.records import Config, Reference, State
 from onboard.subset import dtype_of, kernel
 from sim_backend.mission import Mission
@@ -23,6 +24,7 @@ ROW = np.dtype(
         ("filled", np.uint16),
         ("suspects", np.uint16),
         ("doubts_own_fix", np.bool_),
+        ("believed", np.float32, (3,)),  # its position, on ranges
     ],
     align=True,
 )
@@ -31,6 +33,7 @@ READINGS = np.dtype(
         ("position", np.float32, (3,)),
         ("velocity", np.float32, (3,)),
         ("reference", dtype_of(Reference)),  # leaders only
+        ("ranges", np.uint16, (MAX_RADIOS,)),  # mm by slot, of those that got past the drop rule
     ]
 )
 # A beacon that got past the drop rule. It was sent `age` ticks before `tick`.
@@ -72,6 +75,14 @@ class Log:
             indicator=np.where(has_indicator, rows["indicator"], np.float32(np.nan)),
             link_states=link_states.astype(np.uint8),
         )
+
+    def beliefs(self, mission: Mission) -> NDArray[np.float64]:
+        """(T, N, 3) m: the positions in the frame that the swarm steers in. On ranges that drifts
+        from the room's, so they are the drones' own word."""
+        if mission.surveys is None:
+            return np.asarray(self.rows["position"])
+        own = ~mission.virtual[:, None] & (np.arange(3) < mission.dimension)
+        return np.where(own, self.rows["believed"], self.rows["position"])
 
     def flagged(self, mission: Mission) -> NDArray[np.bool_]:
         """(T, N): agents that doubt their own position, or that enough neighbours doubt."""

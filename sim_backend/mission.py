@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.localiser.adapter import Ranger
 from onboard.method import Method
 from onboard.records import Config
 from onboard.subset import dtype_of
 from protocol.drops import PLAN, loss_parameters
-from sim_backend.briefing import new_scales
+from sim_backend.briefing import make_room_to_sign, new_scales
 from sim_backend.faults import Fault, FaultSchedule
 from sim_backend.physics.conditions import Conditions
 from sim_backend.vehicles import Vehicle
@@ -47,6 +48,7 @@ class Mission:
     faults: tuple[Fault, ...]
     steps: tuple[float, float, float]  # of a beacon's positions (m), velocities (m/s) and Θ
     conditions: Conditions = field(default_factory=Conditions)
+    surveys: NDArray[Any] | None = None  # (N,) Survey records, if the drones fly on ranges
 
     @property
     def size(self) -> int:
@@ -74,11 +76,12 @@ class Mission:
 
     @cached_property
     def audible(self) -> list[list[int]]:
-        """The ids each agent listens to: its neighbours, or everyone if it avoids collisions."""
+        """The ids each agent listens to: its neighbours, or everyone if it avoids collisions or
+        ranges."""
         everyone = range(1, self.size + 1)
         return [
             [other for other in everyone if other != config["id"]]
-            if config["avoidance"]
+            if config["avoidance"] or self.surveys is not None
             else row[row > 0].tolist()
             for config, row in zip(self.configs, self.neighbours, strict=True)
         ]
@@ -88,7 +91,19 @@ class Mission:
 
     def scales(self) -> NDArray[Any]:
         """(N,) fresh `protocol.quantisation.Scales` records."""
-        return np.array([new_scales(self.method, self.dimension, self.steps)] * self.size)
+        scales = new_scales(self.method, self.dimension, self.steps)
+        if self.surveys is not None:
+            make_room_to_sign(scales)
+        return np.array([scales] * self.size)
+
+    def rangers(self) -> NDArray[Any] | None:
+        """(N,) fresh `Ranger` records, on ranges."""
+        if self.surveys is None:
+            return None
+        rangers = np.zeros(self.size, dtype_of(Ranger))
+        rangers["survey"] = self.surveys
+        rangers["survey"]["shares"] = self.scales()["signature"] > 0
+        return rangers
 
     def plans(self, seed: int) -> NDArray[Any]:
         """(N,) `protocol.drops.Plan` records with the usual loss and no rules."""

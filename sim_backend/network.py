@@ -18,7 +18,7 @@ from protocol import messages
 from protocol.chunks import split
 from protocol.codec import decode, encode
 from protocol.messages import MAX_ID, Action, Result
-from sim_backend.briefing import configuration_message, counter_names, version_probe
+from sim_backend.briefing import configuration_message, counter_names, survey_message, version_probe
 from sim_backend.faults import FaultSchedule, RuleSlots
 from sim_backend.log import ARRIVAL
 from sim_backend.mission import Mission
@@ -28,7 +28,7 @@ from sim_backend.reach import in_range
 # (receiver's index, sender's index) to what the receiver's relative sensor reads, m.
 Measure = Callable[[int, int], tuple[float, ...]]
 
-Acknowledged = messages.Setup | messages.FaultCommand | messages.FlightCommand
+Acknowledged = messages.Setup | messages.Survey | messages.FaultCommand | messages.FlightCommand
 
 AIR_MEMORY = 4096  # ticks for which a beacon can still be delivered late
 _ACT = encode(messages.Act())
@@ -55,19 +55,21 @@ class Network:
             raise NodeError(f"frames carry ids up to {MAX_ID}, and there are {mission.size} agents")
         self._mission, self._nodes = mission, nodes
         self._sequence = count()
-        self._plans = mission.plans(seed)  # the station's copy, to log what got through
+        self.plans = mission.plans(seed)  # the station's copy, to log what got through
         self._slots = [RuleSlots() for _ in nodes]
         self._delays = np.full((mission.size, mission.size), mission.delay).tolist()
         self._air: dict[int, dict[int, bytes]] = {}  # by tick, then sender
         for index, records in enumerate(
-            zip(mission.configs, mission.scales(), self._plans, strict=True)
+            zip(mission.configs, mission.scales(), self.plans, strict=True)
         ):
             self._command(index, configuration_message(*records, self._next_sequence()))
+            if mission.surveys is not None:
+                self._command(index, survey_message(mission.surveys[index], self._next_sequence()))
             self._command(index, messages.FlightCommand(self._next_sequence(), Action.FORMATION))
 
     def apply_link_faults(self, schedule: FaultSchedule, tick: int) -> None:
         """Sends each receiver the rules it lacks; every one is acknowledged when this returns."""
-        for index, (slots, plan) in enumerate(zip(self._slots, self._plans, strict=True)):
+        for index, (slots, plan) in enumerate(zip(self._slots, self.plans, strict=True)):
             for slot, rule in slots.update(schedule.rules(index + 1, tick)):
                 self._command(index, messages.FaultCommand(self._next_sequence(), slot, *rule))
                 plan["rules"][slot] = rule
@@ -94,7 +96,7 @@ class Network:
                 if beacon := self._air.get(tick - age, {}).get(sender):
                     displacement = measure(index, sender - 1)
                     frames.append(_arrival_frame(beacon, displacement))
-                    if not is_dropped(self._plans[index], sender, u32(tick)):
+                    if not is_dropped(self.plans[index], sender, u32(tick)):
                         arrivals.append((tick, index + 1, sender, age, displacement))
             self._collect(index, tick, self._nodes[index].exchange([*frames, _ACT]), rows[index])
         return np.array(arrivals, ARRIVAL)
@@ -124,6 +126,7 @@ class Network:
             problem = "runs another version of garkf; build it again from `garkf firmware`"
         elif messages.Acknowledgement(message.sequence, Result.NOT_IN_IMAGE) in answers:
             wanted = f"{self._mission.method.name} in {self._mission.dimension}-D"
+            wanted = "the localiser" if isinstance(message, messages.Survey) else wanted
             problem = f"was built without {wanted}; build it again from `garkf firmware`"
         raise NodeError(f"agent {index + 1} {problem}")
 
@@ -133,6 +136,8 @@ class Network:
     def _own_frames(self, index: int, tick: int, readings: Any) -> list[bytes]:
         position, velocity = readings["position"].tolist(), readings["velocity"].tolist()
         frames = [encode(messages.Sense(tick, position, velocity))]
+        if self._mission.surveys is not None:
+            frames.insert(0, encode(messages.Ranges(tick, readings["ranges"].tolist())))
         if self._mission.configs[index]["leader"]:
             told = (readings["reference"][name].ravel().tolist() for name in messages.Lead.FIELDS)
             frames.append(encode(messages.Lead(*told)))
@@ -147,6 +152,8 @@ class Network:
                 case messages.Telemetry() as telemetry:
                     for name in ("heard", "filled", "suspects", "doubts_own_fix", "indicator"):
                         row[name] = getattr(telemetry, name)
+                case messages.Whereabouts(position=position):
+                    row["believed"] = position
                 case messages.Command(its_tick, velocity) if its_tick == tick:
                     row["command"], commanded = velocity, True
         if not commanded:

@@ -8,6 +8,7 @@ import numpy as np
 
 from onboard import compiled
 from onboard.caching import cached
+from onboard.localiser import compiled as localiser
 from onboard.method import Method, MethodError
 from onboard.methods import bundled_methods
 from onboard.records import Beacon, Config, Reference, State
@@ -18,13 +19,14 @@ from protocol.codec import decode, encode
 from protocol.fields import ProtocolError
 from protocol.messages import VERSION, Action, Message, Result, Setup
 from sim_backend import log
-from sim_backend.briefing import configuration_message, read_setup
+from sim_backend.briefing import configuration_message, read_setup, read_survey
 
 __all__ = ["Node", "PythonNode", "configuration_message", "is_dropped"]
 
 # Every receiver of a broadcast gets the same bytes, and messages are immutable.
 _decode = lru_cache(maxsize=512)(decode)
 is_dropped = cached(drops.is_dropped)
+_is_ruled_out = cached(drops.is_ruled_out)
 _pack_beacon = cached(quantisation.pack_beacon)
 _unpack_beacon = cached(quantisation.unpack_beacon)
 _report = cached(log.report)
@@ -77,6 +79,8 @@ class PythonNode:
         self._plan = np.zeros(1, drops.PLAN)[0]
         self._row = np.zeros(1, log.ROW)[0]
         self._words = np.zeros(messages.BEACON_WORDS, np.int16)
+        self._ranger: Any = None
+        self._radios: list[int] = []  # by slot; a virtual leader has a survey without any
         self._mode = Action.HOLD
         self._tick = 0
         self._stepping = False  # between Sense and Act
@@ -92,6 +96,10 @@ class PythonNode:
                 self._lead(message)
             case messages.Act():
                 return self._act()
+            case messages.Ranges():
+                self._range(message)
+            case messages.Survey():
+                return [messages.Acknowledgement(message.sequence, self._take_survey(message))]
             case messages.Chunk():
                 whole = self._assembler.add(message)
                 if whole is not None:
@@ -137,6 +145,20 @@ class PythonNode:
         self._config, self._scales = read_setup(message, method, self._plan)
         return Result.ACCEPTED
 
+    def _take_survey(self, message: messages.Survey) -> Result:
+        if self._configuration is None:
+            return Result.NOT_CONFIGURED
+        if (ranger := read_survey(message, self._config, self._scales)) is None:
+            return Result.INVALID
+        self._ranger, self._radios = ranger, list(message.radios)
+        return Result.ACCEPTED
+
+    def _range(self, message: messages.Ranges) -> None:
+        self._tick = message.tick
+        for slot, radio in enumerate(self._radios):
+            if not _is_ruled_out(self._plan, radio, u32(message.tick)):
+                localiser.take_range(self._ranger, slot, message.millimetres[slot])
+
     def _obey(self, message: messages.FaultCommand | messages.FlightCommand) -> Result:
         if self._configuration is None:
             return Result.NOT_CONFIGURED
@@ -154,6 +176,10 @@ class PythonNode:
         self._stepping = self._mode == Action.FORMATION
         if self._stepping:
             position, velocity = np.array([message.position, message.velocity], np.float32)
+            if self._radios:
+                ranger = self._ranger
+                localiser.find_self(ranger, self.state, message.tick, position[2], velocity)
+                position, velocity = ranger["position"], ranger["velocity"]
             compiled.sense(
                 self._method.hooks, self._config, self.state, message.tick, position, velocity
             )
@@ -179,6 +205,8 @@ class PythonNode:
             raise ProtocolError("the beacon is from another configuration")
         self._incoming["sender"], self._incoming["tick"] = beacon.sender, beacon.tick
         measured = np.array(message.displacement, np.float32)
+        if self._radios:
+            localiser.hear_peer(self._ranger, self._config, self._incoming)
         compiled.hear(self._method.hooks, self._config, self.state, self._incoming, measured)
 
     def _act(self) -> list[Message]:
@@ -189,10 +217,17 @@ class PythonNode:
             return [idle, messages.Command(self._tick, (0.0, 0.0, 0.0))]
         self._stepping = False
         if compiled.act(self._method.hooks, self._config, self.state, self._outgoing):
+            if self._ranger is not None:
+                localiser.sign_beacon(self._ranger, self._config, self._outgoing)
             count = _pack_beacon(self._scales, self._outgoing, self._words)
             words = tuple(self._words[:count].tolist())
             replies.append(messages.Beacon(int(self._config["id"]), short_tick, words))
         _report(self._config, self.state, row)
         said = (row[name].item() for name in list(messages.Telemetry.FIELDS)[2:])
         replies.append(messages.Telemetry(short_tick, self._mode, *said))
+        if self._radios:
+            localiser.finish_tick(self._ranger, self._config, self.state)
+            row["command"], own = self._ranger["command"], self._ranger["localiser"]
+            place, heading = own["fix"]["position"].tolist(), own[["cosine", "sine"]].item()
+            replies.append(messages.Whereabouts(short_tick, int(own["bearings"]), place, heading))
         return [*replies, messages.Command(self._tick, tuple(row["command"].tolist()))]

@@ -11,6 +11,7 @@ from onboard.caching import cached
 from onboard.subset import kernel
 from sim_backend.log import Log
 from sim_backend.mission import Mission
+from sim_backend.shape import ShapeScore, ShapeScorer
 
 # The numbers of a `Score`, in the order in which they are shown.
 METRICS = (
@@ -40,6 +41,10 @@ class Score:
     delivered_fraction: float  # of the beacons on the graph's links between agents present
     diverged: bool  # the mean or the final error, as RMS, exceeds the formation's own RMS radius
     flagged: tuple[int, ...]  # ids whose position the swarm reported as wrong at some time
+    shape: ShapeScore | None = None  # on ranges only; `diverged` is then the shape's verdict
+
+    def shape_figures(self) -> dict[str, float]:
+        return self.shape._asdict() if self.shape else {}
 
 
 @kernel
@@ -139,6 +144,8 @@ class Scorer:
         self._settled = _Stretch()
         self._last = np.zeros(1, TICK_ERRORS)
         self._flagged: set[int] = set()
+        on_ranges = mission.surveys is not None
+        self._shape = ShapeScorer(mission.virtual, mission.settle_tick) if on_ranges else None
 
     def add(self, log: Log) -> NDArray[np.float64]:
         """Returns δ at each of the log's ticks, m²."""
@@ -153,6 +160,8 @@ class Scorer:
         self._last = errors[-1:].copy()
         if log.rows["suspects"].any() or log.rows["doubts_own_fix"].any():
             self._flagged.update((np.flatnonzero(log.flagged(mission).any(axis=0)) + 1).tolist())
+        if self._shape:
+            self._shape.add(log.first_tick, log.rows)
         return errors["delta"].copy()
 
     def score(self) -> Score:
@@ -163,6 +172,9 @@ class Scorer:
             scored = _Stretch()
             scored.add(self._last)
         mean_error, final_error = scored.delta_sum / scored.ticks, float(self._last["delta"][0])
+        diverged = not (mean_error <= self._lost_at and final_error <= self._lost_at)
+        if self._shape:  # virtual leaders stay on target while the drones drift through them
+            diverged, separation = self._shape.lost, self._shape.separation
         return Score(
             drone_rms=math.sqrt(scored.drone_sum / max(scored.drone_ticks, 1)),
             peak_error=math.sqrt(scored.drone_peak),
@@ -170,6 +182,7 @@ class Scorer:
             final_error=final_error,
             min_separation=separation,
             delivered_fraction=delivered / max(sent, 1),
-            diverged=not (mean_error <= self._lost_at and final_error <= self._lost_at),
+            diverged=diverged,
             flagged=tuple(sorted(self._flagged)),
+            shape=self._shape.score() if self._shape else None,
         )

@@ -1,8 +1,8 @@
 """The truth: where the drones are, what their sensors read, and how they move.
 
-Nothing here is handed to an agent but the readings that `read_own` and `measure` write. Noise is
-a pure function of (seed, reader, subject, tick), so it does not depend on the order of stepping
-or on which other readings were taken.
+Nothing here is handed to an agent but the readings that `read_own`, `read_ranges` and `measure`
+write. Noise is a pure function of (seed, reader, subject, tick), so it does not depend on the order
+of stepping or on which other readings were taken.
 """
 
 import math
@@ -12,14 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from onboard.localiser.radios import Survey
 from onboard.records import Reference
-from onboard.subset import Vector, kernel
+from onboard.subset import Vector, kernel, u32
+from protocol.drops import Plan, is_ruled_out
 from sim_backend.mission import Mission
 from sim_backend.physics.chance import GOLDEN, gaussian_pair, split_mix
 from sim_backend.physics.compiled import record, turned
 from sim_backend.physics.conditions import Conditions
 from sim_backend.physics.drone import DRONE, draw_drone
 from sim_backend.physics.estimator import Aid
+from sim_backend.physics.ranging import RANGING, draw_ranging, measure_range
 from sim_backend.physics.simulated import (
     advance,
     begin_in_flight,
@@ -46,6 +49,7 @@ LAWS = record(
     plain=np.bool_,  # an integrator or a lag, in still air, with white noise and nothing else
     has_system=np.bool_,  # whose errors take the place of the white noise on its own readings
     response=(3, 4),  # of the second-order vehicle
+    ranging=RANGING,
 )
 # Subjects of a reading, beside the other agents' indices.
 OWN_POSITION = 0xFFFF
@@ -70,8 +74,10 @@ def create_world(mission: Mission, seed: int) -> tuple[NDArray[Any], NDArray[Any
     bodies["virtual"], bodies["leader"] = mission.virtual, mission.configs["leader"]
     start = mission.targets(np.zeros(1))[0] if mission.start is None else mission.start
     scatter = np.random.default_rng(seed).normal(0, mission.start_scatter, start.shape)
-    bodies["position"][:, :dim] = start + scatter * ~bodies["leader"][:, None]
+    on_target = bodies["leader" if mission.surveys is None else "virtual"]
+    bodies["position"][:, :dim] = start + scatter * ~on_target[:, None]
     laws["plain"] = mission.vehicle <= Vehicle.LAG and mission.conditions == Conditions()
+    laws["ranging"] = draw_ranging(mission.conditions, seed, mission.dt)
     if not laws["plain"][0]:
         _apply_conditions(mission, seed, laws[0], bodies)
     return laws, bodies
@@ -162,6 +168,31 @@ def read_own(
             add_noise(laws, laws.position_noise, index, OWN_POSITION, tick, position)
         if laws.velocity_noise[0, 0] > 0:
             add_noise(laws, laws.velocity_noise, index, OWN_VELOCITY, tick, velocity)
+
+
+@kernel
+def read_ranges(
+    laws: Any, bodies: Any, index: int, tick: int, survey: Survey, plan: Plan, own: Any
+) -> None:
+    """Follows `read_own` on ranges, and leaves nothing of its position but the height. A 2-D
+    formation flies at the height of its marks."""
+    body = bodies[index]
+    altitude = float(survey.mark[2]) if laws.dimension == 2 else 0.0
+    own.position[0], own.position[1] = 0.0, 0.0
+    if laws.dimension == 2:
+        own.position[2] = altitude
+    for slot in range(survey.radio_count):
+        radio, squared = survey.radios[slot], 0.0
+        own.ranges[slot] = 0
+        other = body if radio.parked else bodies[radio.id - 1]
+        if other.present and not is_ruled_out(plan, radio.id, u32(tick)):
+            for axis in range(3):
+                there = other.position[axis] + other.bias[axis]
+                if radio.parked:
+                    there = radio.place[axis] - (altitude if axis == 2 else 0.0)
+                squared += (body.position[axis] + body.bias[axis] - there) ** 2
+            distance = math.sqrt(squared)
+            own.ranges[slot] = measure_range(laws.ranging, index + 1, radio.id, tick, distance)
 
 
 @kernel

@@ -8,6 +8,7 @@ from ground.check.outcome import Check, Checks, Status
 from ground.check.prediction import LinearLoop
 from ground.check.trial import EFFORT, Verdict, judge, tolerance, try_loss
 from ground.clearance import check_plan
+from ground.clearance.ranges import check_radio_count
 from ground.formation import verify
 from ground.scenario import Scenario
 from ground.scenario.advice import remedies
@@ -26,6 +27,10 @@ def check_scenario(
     scenario: Scenario, uris: Sequence[str] | None = None, *, onboard: bool = False
 ) -> Checks:
     """`uris` are those of a roster's drones, for the radio budget."""
+    if scenario.spec.sensing.model == "ranges":
+        if not (radios := check_radio_count(scenario)).ok:
+            return Checks([Check(radios.name, Status.FAILED, radios.message)], [], [])
+        onboard = True  # only the app reads ranges
     loop = LinearLoop(scenario)
     checks = [_rigidity(scenario), stability := _stability(scenario, loop)]
     if scenario.events:

@@ -82,8 +82,9 @@ def try_loss(scenario: Scenario, loss: Loss, rate: float, effort: int = EFFORT) 
     simulation = BatchSimulation(mission, spec.seed)
     for log in simulation.run():
         unjudged = max(mission.ticks - judged - log.first_tick, 0)
-        rows = log.rows[min(unjudged, len(log.rows) - 1) :]
-        errors = ((rows["position"] - rows["target"]) ** 2).sum(axis=2) * rows["present"]
+        kept = slice(min(unjudged, len(log.rows) - 1), None)
+        rows, positions = log.rows[kept], log.beliefs(mission)[kept]
+        errors = ((positions - rows["target"]) ** 2).sum(axis=2) * rows["present"]
         elapsed, worst = simulation.tick * spec.dt - start, float(np.sqrt(errors[-1].max()))
         if elapsed > 0 and worst > HOPELESS * limit:
             return Trial(held=False, error=worst, duration=elapsed, long_enough=True)

@@ -7,6 +7,7 @@ import numpy as np
 from ground.clearance.airspace import LOWEST_FLIGHT, REPORTED_REACH, Airspace, Floats
 from ground.clearance.finding import Finding
 from ground.clearance.onboard import OnboardRadio, check_onboard, plan_radio
+from ground.clearance.ranges import check_radio_count, check_ranging
 from ground.clearance.rehearsal import rehearse
 from ground.errors import InputError
 from ground.fleet import Traffic, radio_load
@@ -28,8 +29,8 @@ def check_plan(
     onboard: bool = False,
     rehearsed: bool = True,
 ) -> list[Finding]:
-    """Clearance, fence, speed, radio and a rehearsal, or one finding if the plan is too large
-    or cannot be flown `onboard`.
+    """Clearance, fence, speed, radio, what ranges need, and a rehearsal; or one finding if the
+    plan is too large or cannot be flown `onboard`.
 
     `uris` are the roster's, in order; without them all drones are taken to share one dongle."""
     spec = scenario.spec
@@ -39,6 +40,9 @@ def check_plan(
             f"Keep to {MAX_AGENTS} agents and {MAX_DURATION:g} s."
         )
         return [Finding("size", False, message)]
+    on_ranges = spec.sensing.model == "ranges"
+    if on_ranges and not (finding := check_radio_count(scenario)).ok:
+        return [finding]
     airspace, mission = Airspace.of(scenario), build_mission(scenario, flying=True)
     if onboard and not (finding := check_onboard(mission)).ok:
         return [finding]
@@ -50,6 +54,7 @@ def check_plan(
         _fence(airspace, times, targets, is_set=spec.safety.fence is not None),
         _speed(airspace, times, targets, limit),
         _radio(airspace, mission, uris, motion_capture, onboard),
+        *(check_ranging(scenario, mission) if on_ranges else []),
         *([rehearse(scenario, mission)] if rehearsed else []),
     ]
 

@@ -11,6 +11,7 @@ from ground.clearance.finding import Finding
 from ground.scenario import Scenario
 from ground.scenario.advice import remedies
 from sim_backend.batch import BatchSimulation
+from sim_backend.log import Log
 from sim_backend.mission import Mission
 
 
@@ -18,7 +19,13 @@ class _Rehearsal(BatchSimulation):
     """In a flight the station brings each drone to its place, at the start and on rejoining."""
 
     def __init__(self, mission: Mission, seed: int) -> None:
-        super().__init__(replace(mission, start=None, start_scatter=0.0), seed)
+        if mission.surveys is not None:
+            surveys = mission.surveys.copy()
+            surveys["mark"][:, : mission.dimension] = mission.targets(np.zeros(1))[0]
+            mission = replace(mission, surveys=surveys)
+        else:
+            mission = replace(mission, start_scatter=0.0)
+        super().__init__(replace(mission, start=None), seed)
 
     def rows(self) -> NDArray[Any]:
         parts = []
@@ -26,15 +33,22 @@ class _Rehearsal(BatchSimulation):
             stop = min(self.schedule.next_change(self.tick), self.mission.ticks)
             parts.append(self.advance(stop - self.tick).rows)
             away = ~self._bodies["present"]
-            self._bodies["position"][away] = self._bodies["target"][away]
+            places = self._bodies["target"][away]
+            if self.rangers is not None:  # it goes by where it believes it is
+                level = self.rangers["localiser"]["mean"][:, :2]
+                drift = self._bodies["position"][away, :2] - level[away]
+                level[away] = places[:, :2]
+                places[:, :2] += drift
+            self._bodies["position"][away] = places
         return np.concatenate(parts)
 
 
 def rehearse(scenario: Scenario, mission: Mission) -> Finding:
     airspace, limit = Airspace.of(scenario), scenario.spec.safety.max_error
-    rows = _Rehearsal(mission, scenario.spec.seed).rows()[:, airspace.indices]
+    log = Log(0, _Rehearsal(mission, scenario.spec.seed).rows())
+    rows, beliefs = log.rows[:, airspace.indices], log.beliefs(mission)[:, airspace.indices]
     present = rows["present"]
-    squared = ((rows["position"] - rows["target"]) ** 2).sum(axis=-1) * present
+    squared = ((beliefs - rows["target"]) ** 2).sum(axis=-1) * present
     errors = np.sqrt(squared.sum(axis=1) / np.maximum(present.sum(axis=1), 1))
     paths = np.where(present[..., None], airspace.lift(rows["position"]), np.nan)
     beyond = np.where(present, airspace.beyond_fence(paths), -np.inf)
@@ -55,6 +69,8 @@ def rehearse(scenario: Scenario, mission: Mission) -> Finding:
 
     rms, worst = float(np.sqrt(np.mean(errors[mission.settle_tick :] ** 2))), float(errors.max())
     message = f"In simulation the drones hold {rms:.3f} m RMS, and {worst:.3f} m at the worst."
+    if mission.surveys is not None:
+        message = f"{message[:-1]}, by their own reckoning."
     if problems:
         tick, what = min(problems)
         eased = ["ease the faults"] * bool(scenario.spec.fault)

@@ -87,6 +87,13 @@ def print_metrics(by_estimator: Mapping[str, Mapping[str, Any]]) -> None:
         for name, figures in by_estimator.items()
     ]
     print_table(headings, rows)
+    shapes = [
+        (name, f"{each['shape_rms']:.3g} m", f"{each['drift']:.2f} m", f"{each['turn']:.0f}°")
+        for name, each in by_estimator.items()
+        if "shape_rms" in each
+    ]
+    if shapes:
+        print_table(("on ranges", "shape RMS", "drift", "turn"), shapes)
 
 
 def announce_compilation() -> None:

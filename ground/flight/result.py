@@ -68,6 +68,7 @@ class FlightResult:
         sampled = f"sampled on board, one tick in {self.link_sampling}; virtual leaders hear nobody"
         return {
             **{name: getattr(self.score, name, math.nan) for name in METRICS},
+            **(self.score.shape_figures() if self.score else {}),
             "diverged": self.ending is Ending.DIVERGED or bool(self.score and self.score.diverged),
             "landed": self.landed,
             "ending": self.ending.value,

@@ -52,6 +52,10 @@ class Channels:
         if log.readings is not None and log.arrivals is not None:
             message["readings"] = layout.convert(log.readings, layout.STORED_READINGS).tobytes()
             message["arrivals"] = layout.convert(log.arrivals, layout.STORED_ARRIVAL).tobytes()
+        if self._mission.surveys is not None:
+            message["believed"] = layout.convert(log.rows, layout.STORED_BELIEF).tobytes()
+            if log.readings is not None:
+                message["ranges"] = layout.convert(log.readings, layout.STORED_RANGES).tobytes()
         self._write(layout.TICKS_TOPIC, "Ticks", self._stamp(log.first_tick), message)
         self._plot(log)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ground.recording.reader import Recording
 from ground.report import Comparison, Report, write_positions, write_report
+from ground.report.model import Ranging
 from ground.scenario.schema import EstimatorKind
 from sim_backend.score import METRICS, Scorer
 from sim_backend.trace import Trace
@@ -26,7 +27,8 @@ def recorded_summary(recording: Recording) -> dict[str, Any]:
     for log in recording.logs():
         scorer.add(log)
     score = scorer.score()
-    return {name: getattr(score, name) for name in (*METRICS, "diverged")} | recording.summary
+    figures = {name: getattr(score, name) for name in (*METRICS, "diverged")}
+    return figures | score.shape_figures() | recording.summary
 
 
 def draw_recording(
@@ -35,7 +37,7 @@ def draw_recording(
     """Writes `DRAWN_FILES` and returns the summary. Comparisons have an error for every tick."""
     header, mission = recording.header, recording.header.mission
     stride = math.ceil(recording.ticks * mission.size / MAX_DRAWN_ROWS)
-    drawn = []
+    drawn, believed = [], []
 
     def traces() -> Iterator[Trace]:
         seen = 0
@@ -43,6 +45,8 @@ def draw_recording(
             trace = log.trace(mission)
             kept = slice(-seen % stride, None, stride)
             drawn.append(Trace(*(getattr(trace, f.name)[kept].copy() for f in fields(Trace))))
+            if mission.surveys is not None:
+                believed.append(log.rows["believed"][kept, :, : mission.dimension].copy())
             seen += len(log.rows)
             yield trace
 
@@ -64,6 +68,11 @@ def draw_recording(
         fence=header.keys.get("safety", {}).get("fence"),
         label=header.estimator,
     )
+    if mission.surveys is not None:
+        radios = mission.surveys["radios"][np.argmax(~mission.virtual)]
+        references = radios["place"][radios["parked"], : mission.dimension]
+        ranging = Ranging(np.concatenate(believed), ~mission.virtual, references)
+        report = replace(report, ranging=ranging)
     if comparisons:
         report = _compared(report, comparisons, stride)
     write_report(folder / "report.html", report)

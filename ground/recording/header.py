@@ -13,7 +13,10 @@ from numpy.typing import NDArray
 from ground.recording.layout import FORMAT
 from ground.scenario import Scenario, load_scenario
 from onboard.avoidance import AVOIDANCE_REVISION
+from onboard.localiser import LOCALISER_REVISION
+from onboard.localiser.radios import MAX_RADIOS, Survey
 from onboard.methods import find_method
+from onboard.subset import dtype_of
 from sim_backend.faults import Fault
 from sim_backend.mission import Maneuver, Mission
 from sim_backend.vehicles import Vehicle
@@ -22,6 +25,7 @@ _NUMBERS = (
     *("dt", "ticks", "settle_tick", "lag", "start_scatter", "velocity_sigma"),
     *("availability", "burst", "delay"),
 )
+_COUNT_OF = {"neighbours": "neighbour_count", "radios": "radio_count"}  # lists, partly used
 _FORMAT_1_METHODS = ("none", "rkf", "ga-rkf", "anchored")  # by each agent's `estimator`
 
 
@@ -48,7 +52,8 @@ class Header:
 
 def _revisions(mission: Mission) -> dict[str, int]:
     avoidance = {"avoidance": AVOIDANCE_REVISION} if mission.configs["avoidance"].any() else {}
-    return {mission.method.name: mission.method.revision} | avoidance
+    localiser = {} if mission.surveys is None else {"localiser": LOCALISER_REVISION}
+    return {mission.method.name: mission.method.revision} | avoidance | localiser
 
 
 def write_header(
@@ -76,6 +81,8 @@ def write_header(
         "method": _exact_json({"name": mission.method.name, "revisions": _revisions(mission)}),
         "agents": _exact_json([_by_name(config) for config in mission.configs]),
     }
+    if mission.surveys is not None:
+        pairs["surveys"] = _exact_json([_by_name(survey) for survey in mission.surveys])
     return pairs | {"checksum": _checksum(pairs)}
 
 
@@ -111,6 +118,7 @@ def read_header(pairs: dict[str, str]) -> Header:
             Fault(**{name: _tuples(value) for name, value in fault.items()})
             for fault in described["faults"]
         ),
+        surveys=_surveys(json.loads(pairs["surveys"]), len(agents)) if "surveys" in pairs else None,
         **{name: described[name] for name in _NUMBERS},
     )
     _check(mission)
@@ -123,6 +131,16 @@ def read_header(pairs: dict[str, str]) -> Header:
         mission=mission,
         revisions=dict(recorded["revisions"]),
     )
+
+
+def _surveys(described: list[dict[str, Any]], agents: int) -> NDArray[Any]:
+    surveys = np.zeros(agents, dtype_of(Survey))
+    for survey, values in zip(surveys, described, strict=True):
+        _fill(survey, values)
+    flying = surveys["radios"]["id"][~surveys["radios"]["parked"]]
+    if (surveys["radio_count"] > MAX_RADIOS).any() or ((flying < 0) | (flying > agents)).any():
+        raise ValueError("the radios do not fit the formation")
+    return surveys
 
 
 def _checksum(pairs: dict[str, str]) -> str:
@@ -160,18 +178,17 @@ def _exact_json(value: Any) -> str:
 
 def _by_name(record: Any) -> dict[str, Any]:
     values = {name: record[name] for name in record.dtype.names}
-    if "neighbours" in values:
-        used = values["neighbours"][: values["neighbour_count"]]
-        values["neighbours"] = [_by_name(neighbour) for neighbour in used]
+    for name in values.keys() & _COUNT_OF.keys():
+        values[name] = [_by_name(entry) for entry in values[name][: values[_COUNT_OF[name]]]]
     return values
 
 
 def _fill(record: Any, values: dict[str, Any]) -> None:
     """A setting that is newer than the recording stays as it is."""
     for name in values.keys() & set(record.dtype.names):
-        if name == "neighbours":
-            for slot, neighbour in enumerate(values[name]):
-                _fill(record[name][slot], neighbour)
+        if name in _COUNT_OF:
+            for slot, entry in enumerate(values[name]):
+                _fill(record[name][slot], entry)
         else:
             record[name] = values[name]
 

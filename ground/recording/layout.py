@@ -52,6 +52,9 @@ STORED_ARRIVAL = np.dtype(
         ("displacement", "<f4", (3,)),
     ]
 )
+# On ranges only, beside the rows:
+STORED_BELIEF = np.dtype([("believed", "<f4", (3,))])
+STORED_RANGES = np.dtype([("ranges", "<u2", (8,))])
 STORED_POSITION = np.dtype([("position", "<f8", (3,))])
 
 

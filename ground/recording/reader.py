@@ -34,6 +34,8 @@ class _Stretch(NamedTuple):
     rows: bytes
     readings: bytes
     arrivals: bytes
+    believed: bytes  # these two are empty unless it was on ranges
+    ranges: bytes
 
 
 @dataclass
@@ -153,7 +155,9 @@ def _stretch(data: bytes, size: int) -> _Stretch:
     ticks, rest = divmod(len(rows), size * layout.STORED_ROW.itemsize)
     if rest:
         raise ValueError("a tick lacks some agents")
-    return _Stretch(message["number"], message["first_tick"], ticks, rows, readings, arrivals)
+    on_ranges = (b64decode(message.get(key, "")) for key in ("believed", "ranges"))
+    number, first_tick = message["number"], message["first_tick"]
+    return _Stretch(number, first_tick, ticks, rows, readings, arrivals, *on_ranges)
 
 
 def _groups(stretches: Iterator[_Stretch], ticks: int) -> Iterator[list[_Stretch]]:
@@ -178,9 +182,15 @@ def _join(group: list[_Stretch], size: int, with_inputs: bool) -> Log:
         return layout.convert(np.frombuffer(data, stored), in_memory)
 
     rows = records("rows", layout.STORED_ROW, ROW).reshape(-1, size)
+    if group[0].believed:
+        beliefs = records("believed", layout.STORED_BELIEF, layout.STORED_BELIEF)
+        rows["believed"] = beliefs.reshape(rows.shape)["believed"]
     if not with_inputs:
         return Log(group[0].first_tick, rows)
     readings = records("readings", layout.STORED_READINGS, READINGS).reshape(rows.shape)
+    if group[0].ranges:
+        ranges = records("ranges", layout.STORED_RANGES, layout.STORED_RANGES)
+        readings["ranges"] = ranges.reshape(rows.shape)["ranges"]
     arrivals = records("arrivals", layout.STORED_ARRIVAL, ARRIVAL)
     ids = np.concatenate([arrivals["receiver"], arrivals["sender"]])
     if not ((ids >= 1) & (ids <= size)).all():

@@ -70,7 +70,7 @@ def replay_recording(recording: Recording, estimator: str | None = None) -> Repl
         for name, agents in swarms.items():
             agents.broadcast(tick)
             errors[name].add(tick, rows, agents.displacements())
-        recorded, replayed = rows["command"], original.states["command"]
+        recorded, replayed = rows["command"], original.commands
         wrong = np.flatnonzero((recorded != replayed).any(axis=1) & rows["present"]).tolist()
         if wrong and first_difference is None:
             pair = (each[wrong[0], : mission.dimension].tolist() for each in (recorded, replayed))

@@ -20,6 +20,15 @@ class Comparison:
     summary: Summary
 
 
+@dataclass(frozen=True)
+class Ranging:
+    """What a run on ranges adds."""
+
+    believed: NDArray[np.float32]  # (T, N, D) m, where each drone took itself to be
+    drones: NDArray[np.bool_]  # (N,) all but the virtual leaders
+    references: NDArray[np.float32]  # (R, D) m
+
+
 @dataclass(frozen=True, kw_only=True)
 class Report:
     """One run. Agents are named by id, from 1."""
@@ -36,3 +45,4 @@ class Report:
     fence: ArrayLike | None = None  # (2, 2 or 3) m, the lower corner and the upper one
     label: str = "this run"  # a comparison with this label is taken to be the run itself
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)
+    ranging: Ranging | None = None

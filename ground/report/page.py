@@ -66,14 +66,14 @@ def _facts(report: Report) -> str:
 
 
 def _data(report: Report, runs: dict[str, Comparison], events: list[Event]) -> dict[str, Any]:
-    trace = report.trace
+    trace, ranging = report.trace, report.ranging
     last = float(trace.time[-1])
     links = np.asarray(report.links, dtype=int).reshape(trace.link_states.shape[1], 2)
     others = {label: run.error for label, run in runs.items() if label != report.label}
     errors = {report.label: runs[report.label].error, **others}
     return {
         "format": FORMAT,
-        "frames": thinning.frames(trace),
+        "frames": thinning.frames(trace, ranging),
         "links": links.tolist(),
         "leaders": [int(leader) for leader in report.leaders],
         "fence": None if report.fence is None else _corners(np.asarray(report.fence, dtype=float)),
@@ -89,6 +89,8 @@ def _data(report: Report, runs: dict[str, Comparison], events: list[Event]) -> d
         ],
         "errors": [thinning.curve(label, trace.time, error) for label, error in errors.items()],
         "indicators": thinning.indicator_curves(trace),
+        "shapes": thinning.shape_curves(trace, ranging) if ranging else [],
+        "references": ranging.references.tolist() if ranging else [],
         "linkStatistics": thinning.link_statistics(trace),
     }
 

@@ -14,6 +14,9 @@ ANCHORED_CAVEAT = "anchored is told the formation's shape and its motion; the ot
 
 # The headline metrics, in the order shown: name, label and unit.
 _METRICS = {
+    "shape_rms": ("Shape error", "m"),
+    "drift": ("Drift", "m"),
+    "turn": ("Turn", "°"),
     "drone_rms": ("Drone RMS error", "m"),
     "peak_error": ("Peak error", "m"),
     "mean_error": ("Mean error", "m²"),

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ground.report.model import Ranging
+from sim_backend.shape import fit_shape
 from sim_backend.trace import LinkState, Trace
 
 MAX_FRAMES = 1500
@@ -22,7 +24,7 @@ def pack(values: NDArray[Any], dtype: str) -> str:
     return base64.b64encode(values.astype(dtype).tobytes()).decode("ascii")
 
 
-def frames(trace: Trace) -> dict[str, Any]:
+def frames(trace: Trace, ranging: Ranging | None = None) -> dict[str, Any]:
     """Evenly spaced ticks for the replay, from the first to the last."""
     ticks, agents, dimensions = trace.positions.shape
     frame_bytes = agents * (2 * 4 * dimensions + 1) + trace.link_states.shape[1] // 4
@@ -30,7 +32,11 @@ def frames(trace: Trace) -> dict[str, Any]:
     kept = np.linspace(0, ticks - 1, count).round().astype(int)
     states = trace.link_states[kept].ravel()
     in_fours = np.pad(states, (0, -len(states) % 4)).reshape(-1, 4)
-    return {
+    beliefs = {}
+    if ranging:
+        believed = np.where(ranging.drones[:, None], ranging.believed[kept], np.nan)
+        beliefs["believed"] = pack(believed, "<f4")
+    return beliefs | {
         "agents": agents,
         "dimensions": dimensions,
         "time": pack(trace.time[kept], "<f8"),
@@ -77,6 +83,14 @@ def indicator_curves(trace: Trace) -> list[dict[str, str]]:
     kept = np.union1d(peaks(mean), peaks(largest))  # so that the cursor reads both at one tick
     time = trace.time[kept]
     return [_line("mean", time, mean[kept]), _line("largest", time, largest[kept])]
+
+
+def shape_curves(trace: Trace, ranging: Ranging) -> list[dict[str, str]]:
+    """The drones' RMS error after the best rigid fit, and the shift of that fit."""
+    counted = trace.present & ranging.drones
+    fit = fit_shape(trace.positions, trace.targets, counted)
+    error = np.sqrt(fit.squared / counted.sum(axis=1))
+    return [curve("shape error", trace.time, error), curve("drift", trace.time, fit.shift)]
 
 
 def link_statistics(trace: Trace) -> dict[str, list[float]]:

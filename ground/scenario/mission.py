@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ground.errors import InputError
-from ground.scenario.conditions import conditions_of
+from ground.scenario.conditions import conditions_of, start_scatter
 from ground.scenario.faults import in_ticks
 from ground.scenario.model import Scenario
+from ground.scenario.ranging import surveys_of
 from ground.scenario.schema import MAX_DISTANCE
 from onboard.methods import find_method
 from onboard.settings import UNLIMITED, Settings, configure, noise_covariance
@@ -66,7 +67,9 @@ def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
     return Settings(
         dt=spec.dt,
         estimator=spec.estimator.kind,
-        sensing="positioning" if flying else spec.sensing.model,
+        sensing="positioning"
+        if flying and spec.sensing.model == "relative"
+        else spec.sensing.model,
         sigma=spec.sensing.sigma,
         correlation=spec.sensing.correlation,
         lag=CRAZYFLIE_TIME_CONSTANT if is_crazyflie else lag,
@@ -107,7 +110,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
         settle_tick=min(math.ceil(spec.settle_time / spec.dt - 1e-9), spec.ticks - 1),
         vehicle=Vehicle.CRAZYFLIE if flying else Vehicle[model.upper().replace("-", "_")],
         lag=settings.lag,
-        start_scatter=spec.vehicle.start_scatter,
+        start_scatter=start_scatter(spec),
         start=start,
         noise=noise_covariance(settings.sigma, settings.correlation, formation.dimension),
         velocity_sigma=spec.sensing.velocity_sigma,
@@ -118,6 +121,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
         faults=tuple(in_ticks(fault, spec.dt) for fault in spec.fault),
         steps=_beacon_steps(scenario, settings),
         conditions=conditions_of(spec),
+        surveys=surveys_of(scenario),
     )
     try:
         mission.schedule().check()
@@ -151,7 +155,7 @@ def _beacon_ranges(scenario: Scenario, settings: Settings) -> tuple[float, float
         raise InputError("goes too far or too fast", file=scenario.file, key="maneuver", fix=fix)
     places = (spec.vehicle.start or [[0.0]], spec.safety.fence or [[0.0]])
     reach = max(most.reach, *(float(np.abs(np.array(points)).max()) for points in places))
-    position_range = 2 * reach + 6 * spec.vehicle.start_scatter + 2
+    position_range = 2 * reach + 6 * start_scatter(spec) + 2
     velocity_range = 1.5 * max(settings.max_speed, most.speed)
     theta_range = 8 * max(most.theta, 1.0)
     return position_range, velocity_range, theta_range

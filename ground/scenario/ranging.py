@@ -1,12 +1,15 @@
 """The radios of a scenario whose drones find themselves by ranges, and where they start."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ground.errors import InputError
 from ground.formation import Formation
+from ground.scenario.model import Scenario, blaming
 from ground.scenario.schema import Spec
-from onboard.localiser.survey import FEWEST_RADIOS, MOST_RADIOS
+from onboard.localiser.survey import FEWEST_RADIOS, MOST_RADIOS, plan_surveys
 
 
 def drones_of(spec: Spec, formation: Formation) -> list[int]:
@@ -34,3 +37,19 @@ def check_radios(spec: Spec, formation: Formation) -> None:
             key="sensing.model",
             fix="add drones, or sensing.references",
         )
+
+
+def surveys_of(scenario: Scenario) -> NDArray[Any] | None:
+    """None unless it is on ranges. A drone's mark is where it is meant to start."""
+    spec, formation = scenario.spec, scenario.formation
+    if spec.sensing.model != "ranges":
+        return None
+    with blaming(scenario.file):
+        check_radios(spec, formation)
+    pose = scenario.maneuver(np.zeros(1))[0]
+    starts = spec.vehicle.start or formation.positions @ pose[:, :-1].T + pose[:, -1]
+    marks = {
+        drone: [*np.array(starts)[drone - 1], spec.flight.altitude][:3]
+        for drone in drones_of(spec, formation)
+    }
+    return plan_surveys(formation.size, marks, references_of(spec), spec.dt)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ground.scenario import Scenario
 from sim_backend.score import METRICS, Score
+from sim_backend.shape import over_runs
 from sim_backend.trace import Trace
 
 
@@ -82,4 +83,5 @@ class Result:
         }
 
     def metrics(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in (*METRICS, "diverged")}
+        shape = over_runs([run.shape for run in self.runs if run.shape])
+        return {name: getattr(self, name) for name in (*METRICS, "diverged")} | shape

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ground.report.csv_rows import write_table
 from ground.report.plotting import COLOURS, draw_band, drawing
 from ground.sweeps.grid import Point, describe, label
 from ground.sweeps.journal import Figures
+from sim_backend.shape import ShapeScore, over_runs
 
 RESULT_FILES = RUNS, SUMMARY, *PLOTS = ("runs.csv", "summary.csv", "sweep.png", "sweep.pdf")
 DASHES = ("-", "--", ":")
@@ -32,10 +34,21 @@ class SweepResult:
         runs = (run for by_seed in self.figures for run in by_seed)
         return any(math.isnan(run["drone_rms"]) and not run["diverged"] for run in runs)
 
+    @cached_property
+    def _has_shapes(self) -> bool:
+        return any("shape_rms" in run for by_seed in self.figures for run in by_seed)
+
+    def _shape_columns(self, runs: list[Figures]) -> dict[str, float]:
+        """Every row has them if any run was on ranges."""
+        if not self._has_shapes:
+            return {}
+        names = ShapeScore._fields
+        return over_runs([ShapeScore(*(run.get(n, math.nan) for n in names)) for run in runs])
+
     def runs(self) -> list[dict[str, Any]]:
         """A row for each run, ready for `pandas.DataFrame`."""
         return [
-            {**point, "seed": seed, **figures}
+            {**point, "seed": seed, **figures} | self._shape_columns([figures])
             for point, by_seed in zip(self.points, self.figures, strict=True)
             for seed, figures in zip(self.seeds, by_seed, strict=True)
         ]
@@ -43,7 +56,7 @@ class SweepResult:
     def summary(self) -> list[dict[str, Any]]:
         """A row for each point."""
         return [
-            point | _summarise(by_seed)
+            point | _summarise(by_seed) | self._shape_columns(by_seed)
             for point, by_seed in zip(self.points, self.figures, strict=True)
         ]
 

@@ -26,4 +26,6 @@ def run_seed(scenario: str, seed: int, cancelled: Event | None = None) -> Figure
             return None
         scorer.add(log)
     score = scorer.score()
-    return asdict(score) | {"flagged": " ".join(map(str, score.flagged))}
+    figures = asdict(score) | {"flagged": " ".join(map(str, score.flagged))}
+    del figures["shape"]
+    return figures | score.shape_figures()

@@ -10,3 +10,5 @@ is s R(θ) o − e, for a scale s, a heading θ and a slip e that fades. A range
 room's if references are parked in it; otherwise it drifts, which no drone can see, and the
 covariance leaves that drift out.
 """
+
+LOCALISER_REVISION = 1  # goes up when its output changes, so that a replay can say so

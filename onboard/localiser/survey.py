@@ -14,11 +14,16 @@ MOST_RADIOS = MAX_RADIOS + 1
 
 
 def plan_surveys(
-    count: int, marks: Mapping[int, ArrayLike], references: ArrayLike, dt: float, *, shares: bool
+    count: int, marks: Mapping[int, ArrayLike], references: ArrayLike, dt: float
 ) -> NDArray[Any]:
     """One `Survey` for each of `count` agents. `marks` holds x, y and z for the ids that have a
     drone; the others do not range. `references` is R × 3, and their ids follow the agents'."""
-    parked = dict(enumerate(np.reshape(references, (-1, 3)), start=count + 1))
+    parked = dict(enumerate(np.asarray(references, np.float64), start=count + 1))
+    places = [np.asarray(place, np.float64) for place in (*marks.values(), *parked.values())]
+    if not all(place.shape == (3,) and np.isfinite(place).all() for place in places):
+        raise ValueError("each mark and reference is a finite x, y and z")
+    if not all(1 <= drone <= count for drone in marks):
+        raise ValueError(f"marks are by id, from 1 to {count}")
     if not FEWEST_RADIOS <= (radios := len(marks) + len(parked)) <= MOST_RADIOS:
         raise ValueError(f"ranging takes {FEWEST_RADIOS} to {MOST_RADIOS} radios, not {radios}")
     surveys = np.zeros(count, dtype_of(Survey))
@@ -26,7 +31,7 @@ def plan_surveys(
         flying = [(other, False, (0, 0, 0)) for other in sorted(marks) if other != drone]
         others = flying + [(other, True, place) for other, place in parked.items()]
         survey = surveys[drone - 1]
-        survey["radio_count"], survey["dt"], survey["shares"] = len(others), dt, shares
+        survey["radio_count"], survey["dt"], survey["shares"] = len(others), dt, True
         survey["mark"] = mark
         survey["radios"][: len(others)] = others
     return surveys

@@ -12,6 +12,7 @@ from onboard.firmware.generator import (
     translate_fillings,
     translate_messages,
 )
+from onboard.localiser import adapter
 from onboard.method import Method
 from onboard.methods import bundled_methods
 from onboard.records import Config, Reference
@@ -32,6 +33,7 @@ class Image:
 
     methods: tuple[Method, ...] = field(default_factory=bundled_methods)
     dimension: int | None = None
+    ranges: bool = True  # whether it has the localiser
 
     @staticmethod
     def holding(method: Method) -> "Image":
@@ -50,7 +52,7 @@ class Image:
 
 @cache
 def _generate(image: Image) -> dict[str, str]:
-    modules = [subset, messages, *imported_by(step), quantisation, drops]
+    modules = [subset, messages, *imported_by(step, adapter), quantisation, drops]
     files = translate(modules, _HOT_KERNELS.split(), image.methods)
     fillings = {
         "Config": (subset.dtype_of(Config), messages.Setup),
@@ -61,5 +63,7 @@ def _generate(image: Image) -> dict[str, str]:
     }
     files["codec.h"] = translate_messages(messages.TABLE, (messages.Beacon, messages.Arrival))
     files["fillings.h"] = translate_fillings(fillings)
-    files["image.h"] = describe_image([method.name for method in image.methods], image.dimension)
+    files["image.h"] = describe_image(
+        [method.name for method in image.methods], image.dimension, image.ranges
+    )
     return files

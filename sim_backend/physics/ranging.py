@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from onboard.caching import cached
 from sim_backend.physics.chance import GOLDEN, normals, split_mix, uniform
-from sim_backend.physics.compiled import cached, record
+from sim_backend.physics.compiled import record
 from sim_backend.physics.conditions import Conditions
 
 RANGE_RATE = 20.0  # Hz per pair: the slowest at which hybrid mode transmits (lpsTdoa3Tag.c)

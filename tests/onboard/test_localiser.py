@@ -23,7 +23,7 @@ class Drone:
 
     def __init__(self, seed=0, references=(), heading=0.3, scale=1.15, bias=0.1, outliers=0.03):
         marks = {1: (0, 0, HEIGHT), **PEERS}
-        self.survey = plan_surveys(len(marks), marks, references, DT, shares=True)[0]
+        self.survey = plan_surveys(len(marks), marks, references, DT)[0]
         self.localiser = new_record(Localiser)
         parked = {radio: np.array(place) for radio, place in enumerate(references, start=6)}
         self.places = {radio: np.array(place) for radio, place in PEERS.items()} | parked

@@ -7,6 +7,7 @@ from protocol.fields import Packed, Raw, Real, Unsigned
 from protocol.messages import TABLE
 
 _ELEMENTS = {
+    "H": st.integers(0, 65535),
     "h": st.integers(-(2**15), 2**15 - 1),
     "I": st.integers(0, 2**32 - 1),
     "f": st.floats(width=32, allow_nan=False, allow_infinity=False),

@@ -10,7 +10,7 @@ from tests.protocol.strategies import longest
 
 PAGE = Path(__file__).parents[2] / "docs" / "protocol.md"
 MARKED = re.compile(r"(?<=<!-- table -->\n).*(?=<!-- /table -->)", re.DOTALL)
-ELEMENTS = {"h": "int16", "I": "uint32", "f": "float32"}
+ELEMENTS = {"h": "int16", "H": "uint16", "I": "uint32", "f": "float32"}
 
 
 def values(kind):

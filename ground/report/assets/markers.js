@@ -62,8 +62,18 @@ function addCross(path, x, y) {
   return addLine(addLine(path, x - 5, y - 5, x + 5, y + 5), x - 5, y + 5, x + 5, y - 5);
 }
 
+const BELIEF_STYLE = { colour: "lossy", width: 2 };
+
+function addBelief(path, x, y) {
+  return addLine(addLine(path, x - 6, y, x + 6, y), x, y - 6, x, y + 6);
+}
+
+function drawReference(context, x, y) {
+  fillPath(context, new Path2D(`M${x} ${y - 7}l7 12h-14z`), "muted");
+}
+
 /** Fills `container` with a key to the markers and to the given link states. */
-function sceneLegend(container, linkStates) {
+function sceneLegend(container, linkStates, { beliefs, references } = {}) {
   const marker = (radius, options) => (context) => drawAgent(context, 11, 11, radius, options);
   const line = (state) => (context) => {
     const path = addLine(new Path2D(), 0, 11, 22, 11);
@@ -80,6 +90,9 @@ function sceneLegend(container, linkStates) {
     ["flagged", marker(5, { status: Status.PRESENT | Status.FLAGGED })],
     ...linkStates.map((state) => [LINK_STYLES[state].label, line(state)]),
   ];
+  const belief = (context) => strokePath(context, addBelief(new Path2D(), 11, 11), BELIEF_STYLE);
+  if (references) entries.splice(3, 0, ["reference", (context) => drawReference(context, 11, 12)]);
+  if (beliefs) entries.splice(3, 0, ["where it believes it is", belief]);
   for (const [label, paint] of entries) {
     const canvas = element("canvas");
     container.append(element("span", {}, canvas, label));

@@ -20,6 +20,7 @@ class Replay {
     this.time = unpack(frames.time, Float64Array);
     this.positions = unpack(frames.positions, Float32Array);
     this.targets = unpack(frames.targets, Float32Array);
+    this.believed = frames.believed && unpack(frames.believed, Float32Array);
     this.status = unpack(frames.status, Uint8Array);
     this.linkStates = unpack(frames.linkStates, Uint8Array); // four to a byte
     this.span = [this.time[0], this.time.at(-1)];
@@ -56,6 +57,7 @@ class Replay {
       dimensions,
       positions,
       targets: between(this.targets),
+      believed: this.believed && between(this.believed),
       status,
       linkStates,
       trail: this.#trail(index),

@@ -30,6 +30,10 @@ const plots = [
   plot("error", data.errors, { settle: data.settle }),
   plot("indicator", data.indicators, { empty: "No agent computed the indicator in this run" }),
 ];
+if (data.shapes.length) {
+  byId("shape-panel").hidden = false;
+  plots.push(plot("shape", data.shapes, { settle: data.settle }));
+}
 
 function show(time = player.time) {
   player.time = clamp(time, startTime, endTime);
@@ -112,7 +116,10 @@ Object.assign(byId("time"), { min: startTime, max: endTime });
 byId("side").hidden = replay.dimensions < 3;
 byId("thinning").textContent = `The replay has a frame every ${roughly(replay.period)} s.`;
 overview.route = replay.route;
-sceneLegend(byId("scene-legend"), [Link.UP, Link.FILLED, Link.DOWN]);
+sceneLegend(byId("scene-legend"), [Link.UP, Link.FILLED, Link.DOWN], {
+  beliefs: Boolean(replay.believed),
+  references: data.references.length > 0,
+});
 showLinkMatrix(
   byId("matrix-panel"),
   byId("matrix"),

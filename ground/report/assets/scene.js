@@ -3,6 +3,7 @@
 // A frame is { dimensions, positions, targets, status, linkStates, trail }: positions and targets
 // are flat (N * dimensions) in metres, status has Status bits for each agent, linkStates has a Link
 // for each link, and the optional trail is a list of earlier { positions, status }, oldest first.
+// A run on ranges adds `believed`, laid out as positions, with NaN for an agent that has no belief.
 // A camera is { centre, size }, each in metres along x, y and z. Agent ids start at 1.
 "use strict";
 
@@ -12,8 +13,11 @@ const FAR = 1e4; // px; canvases slow down or draw nothing on much longer lines
 
 class SceneView {
   /** `axes` is [0, 1] from above or [0, 2] from the side. A `miniature` has only plain dots. */
-  constructor(canvas, { links, leaders, fence = null, axes = [0, 1], caption = "", miniature }) {
-    Object.assign(this, { links, fence, axes, caption, miniature });
+  constructor(
+    canvas,
+    { links, leaders, fence = null, references = [], axes = [0, 1], caption = "", miniature },
+  ) {
+    Object.assign(this, { links, fence, references, axes, caption, miniature });
     this.leaders = new Set(leaders);
     const known = new Set(links.map(String));
     this.twoWay = links.map(([sender, receiver]) => known.has(`${receiver},${sender}`));
@@ -46,6 +50,8 @@ class SceneView {
     if (!this.miniature) this.#drawTrails(context);
     if (this.showLinks) this.#drawLinks(context);
     if (!this.miniature) this.#drawTargets(context);
+    for (const place of this.references) drawReference(context, ...this.project(place));
+    if (frame.believed && !this.miniature) this.#drawBeliefs(context);
     this.#drawAgents(context);
     drawText(context, this.caption, 10, 14, { weight: 600 });
   }
@@ -236,7 +242,7 @@ class SceneView {
       if (!(status & Status.PRESENT)) {
         if (this.radius >= LABELLED_RADIUS)
           drawText(context, i + 1, ...target, { align: "center" });
-      } else if (isFinite(this.points[i][0])) {
+      } else if (isFinite(this.points[i][0]) && !this.frame.believed) {
         const [dx, dy] = this.points[i].map((value, axis) => value - target[axis]);
         const share = (this.radius * 1.35) / Math.hypot(dx, dy); // from the ring's rim
         if (share < 0.5)
@@ -244,6 +250,18 @@ class SceneView {
       }
     });
     strokePath(context, path, { colour: "muted", alpha: 0.6 });
+  }
+
+  #drawBeliefs(context) {
+    const [marks, ties] = [new Path2D(), new Path2D()];
+    this.frame.status.forEach((status, i) => {
+      const belief = this.#projectAgent(this.frame.believed, i);
+      if (!(status & Status.PRESENT) || !isFinite(belief[0] + this.points[i][0])) return;
+      addBelief(marks, ...belief);
+      addLine(ties, ...belief, ...this.points[i]);
+    });
+    strokePath(context, ties, { colour: BELIEF_STYLE.colour, dash: [2, 3] });
+    strokePath(context, marks, BELIEF_STYLE);
   }
 
   #drawAgents(context) {

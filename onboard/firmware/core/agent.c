@@ -38,12 +38,18 @@ bool garkf_agent_hear(
     }
     beacon->sender = (int32_t)message.sender;
     beacon->tick = (int32_t)message.tick;
+    if (GARKF_ON_RANGES(node)) {
+        garkf_hear_peer(&node->ranger, &node->config, beacon);
+    }
     garkf_hear(node->method, &node->config, &node->state, beacon, measured);
     return true;
 }
 
 static size_t write_beacon(GarkfNode *node, int32_t sender, uint32_t tick, uint8_t *frame) {
     GarkfWords words[GARKF_BEACON_WORDS];
+    if (GARKF_RANGES && node->scales.signature > 0) {
+        garkf_sign_beacon(&node->ranger, &node->config, &node->beacon);
+    }
     size_t count = (size_t)garkf_pack_beacon(&node->scales, &node->beacon, words);
     GarkfBeaconMessage message = {
         (uint32_t)sender, tick & UINT16_MAX, {(uint8_t *)words, count * sizeof *words}};

@@ -37,6 +37,7 @@ typedef struct {
     uint32_t injected_drops;
     uint8_t mode;   // an Action
     bool stepping;  // between sense and act
+    GarkfRanger ranger;
     // A new configuration clears all the above, and keeps these:
     uint32_t bad_frames;
     GarkfAssembler assembler;

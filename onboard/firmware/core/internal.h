@@ -6,6 +6,7 @@
 
 #define GARKF_TRANSFERS 128  // a transfer's number is its checksum modulo this
 #define GARKF_UNMEASURED ((const GarkfVector){0.0f})  // a drone has no relative sensor
+#define GARKF_ON_RANGES(node) (GARKF_RANGES && (node)->ranger.survey.radio_count > 0)
 
 // agent.c: the one path to the estimator, whoever keeps the time.
 
@@ -39,6 +40,14 @@ void garkf_acknowledge(uint32_t sequence, uint32_t result, const GarkfPort *repl
 void garkf_send_counts(const GarkfNode *node, const uint32_t *extra, const GarkfPort *reply);
 void garkf_send_telemetry(
         const GarkfNode *node, uint32_t tick, uint32_t mode, bool stepped, const GarkfPort *reply);
+
+// survey.c
+
+// False means a bad frame. With `locked` it is refused.
+bool garkf_take_survey(GarkfNode *node, GarkfBin frame, bool locked, const GarkfPort *reply);
+// A range to the radio in that slot of the survey, unless a rule drops it at `node->tick`.
+void garkf_agent_range(GarkfNode *node, int32_t slot, int32_t millimetres);
+void garkf_send_whereabouts(const GarkfNode *node, uint32_t tick, const GarkfPort *reply);
 
 // clock.c
 

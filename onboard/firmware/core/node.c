@@ -15,7 +15,27 @@ static bool sense(GarkfNode *node, GarkfBin frame) {
         GarkfVector position, velocity;
         memcpy(position, message.position.data, sizeof position);
         memcpy(velocity, message.velocity.data, sizeof velocity);
+        if (GARKF_ON_RANGES(node)) {
+            GarkfRanger *ranger = &node->ranger;
+            int32_t tick = (int32_t)(message.tick & UINT16_MAX);
+            garkf_find_self(ranger, &node->state, tick, position[2], velocity);
+            memcpy(position, ranger->position, sizeof position);
+            memcpy(velocity, ranger->velocity, sizeof velocity);
+        }
         garkf_agent_sense(node, message.tick, position, velocity);
+    }
+    return true;
+}
+
+static bool range(GarkfNode *node, GarkfBin frame) {
+    GarkfRangesMessage message;
+    if (!garkf_decode_ranges(frame.data, frame.size, &message)) {
+        return false;
+    }
+    const uint8_t *bytes = message.millimetres.data;
+    node->tick = message.tick;
+    for (int32_t slot = 0; slot < GARKF_MAX_RADIOS; slot++) {
+        garkf_agent_range(node, slot, bytes[2 * slot] | bytes[2 * slot + 1] << 8);
     }
     return true;
 }
@@ -58,6 +78,11 @@ static bool act(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
     garkf_send_telemetry(node, node->tick, node->mode, stepped, reply);
     static const GarkfVector HOVER = {0.0f};
     const float *velocity = stepped ? node->state.command : HOVER;
+    if (stepped && GARKF_ON_RANGES(node)) {
+        garkf_finish_tick(&node->ranger, &node->config, &node->state);
+        velocity = node->ranger.command;
+        garkf_send_whereabouts(node, node->tick, reply);
+    }
     GarkfCommandMessage command = {node->tick, {(const uint8_t *)velocity, sizeof(GarkfVector)}};
     reply->send(reply->context, answer, garkf_encode_command(&command, answer));
     return true;
@@ -104,6 +129,8 @@ static bool handle(GarkfNode *node, GarkfBin frame, const GarkfPort *reply) {
     case GARKF_MESSAGE_ACT: return act(node, frame, reply);
     case GARKF_MESSAGE_CONFIGURATION: return garkf_refuse_version(frame, reply);
     case GARKF_MESSAGE_SETUP: return garkf_configure(node, frame, false, reply);
+    case GARKF_MESSAGE_SURVEY: return garkf_take_survey(node, frame, false, reply);
+    case GARKF_MESSAGE_RANGES: return range(node, frame);
     case GARKF_MESSAGE_FAULT_COMMAND: return garkf_write_rule(node, frame, reply);
     case GARKF_MESSAGE_FLIGHT_COMMAND: return set_mode(node, frame, reply);
     case GARKF_MESSAGE_COUNTS_REQUEST: return report_counts(node, frame, reply);

@@ -130,9 +130,10 @@ def describe_methods(methods: Sequence[Method]) -> list[str]:
     return [*lines, "", "static const GarkfMethod GARKF_METHODS[] = {", *indented(entries), "};"]
 
 
-def describe_image(names: Sequence[str], dimension: int | None) -> str:
+def describe_image(names: Sequence[str], dimension: int | None, ranges: bool) -> str:
     """The header that comes before all others."""
     lines = comment(f"This image holds {', '.join(map(ascii, names))}.")
+    lines.append(f"#define GARKF_RANGES {ranges:d}")
     if dimension:
         lines.append(f"#define GARKF_ONLY_DIMENSION {dimension}")
     return header("image", "the image's description", lines)

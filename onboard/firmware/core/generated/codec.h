@@ -726,6 +726,91 @@ static inline size_t garkf_encode_setup(const GarkfSetupMessage *message, uint8_
     return (size_t)(at - frame);
 }
 
+// Follows `Setup` in a swarm on ranges, and starts the localiser afresh. Acknowledged.
+#define GARKF_MESSAGE_SURVEY 20
+#define GARKF_SURVEY_SIZE 127  // bytes at most
+typedef struct {
+    uint32_t sequence;
+    GarkfBin mark;  // m, where it starts
+    GarkfBin radios;  // the id in each slot, references last; none if virtual
+    GarkfBin references;  // x, y and z in m, each
+} GarkfSurveyMessage;
+
+static inline bool garkf_decode_survey(const uint8_t *frame, size_t size,
+        GarkfSurveyMessage *message) {
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_SURVEY, 4) &&
+            garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
+            garkf_read_finite(&reader, &message->mark, 12, 12) &&
+            garkf_read_bin(&reader, &message->radios, 1, 0, 8) &&
+            garkf_read_finite(&reader, &message->references, 0, 96) &&
+            reader.size == 0;
+}
+
+static inline size_t garkf_encode_survey(const GarkfSurveyMessage *message, uint8_t *frame) {
+    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_SURVEY, 4);
+    at = garkf_write_unsigned(at, message->sequence);
+    at = garkf_write_bin(at, message->mark);
+    at = garkf_write_bin(at, message->radios);
+    at = garkf_write_bin(at, message->references);
+    return (size_t)(at - frame);
+}
+
+// This tick's ranges. They come before `Sense`, which then holds the height and odometry.
+#define GARKF_MESSAGE_RANGES 21
+#define GARKF_RANGES_SIZE 25  // bytes at most
+typedef struct {
+    uint32_t tick;  // tick
+    GarkfBin millimetres;  // by slot; 0 is none
+} GarkfRangesMessage;
+
+static inline bool garkf_decode_ranges(const uint8_t *frame, size_t size,
+        GarkfRangesMessage *message) {
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_RANGES, 2) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 4294967295u) &&
+            garkf_read_bin(&reader, &message->millimetres, 2, 16, 16) &&
+            reader.size == 0;
+}
+
+static inline size_t garkf_encode_ranges(const GarkfRangesMessage *message, uint8_t *frame) {
+    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_RANGES, 2);
+    at = garkf_write_unsigned(at, message->tick);
+    at = garkf_write_bin(at, message->millimetres);
+    return (size_t)(at - frame);
+}
+
+// Where an agent on ranges believes it is. It goes with `Telemetry`.
+#define GARKF_MESSAGE_WHEREABOUTS 22
+#define GARKF_WHEREABOUTS_SIZE 30  // bytes at most
+typedef struct {
+    uint32_t tick;  // tick, modulo 65536
+    uint32_t bearings;  // found, no ranges, no odometry
+    GarkfBin position;  // m
+    GarkfBin heading;  // cosine and sine
+} GarkfWhereaboutsMessage;
+
+static inline bool garkf_decode_whereabouts(const uint8_t *frame, size_t size,
+        GarkfWhereaboutsMessage *message) {
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_WHEREABOUTS, 4) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 65535u) &&
+            garkf_read_unsigned(&reader, &message->bearings, 0u, 2u) &&
+            garkf_read_bin(&reader, &message->position, 4, 12, 12) &&
+            garkf_read_bin(&reader, &message->heading, 4, 8, 8) &&
+            reader.size == 0;
+}
+
+static inline size_t garkf_encode_whereabouts(const GarkfWhereaboutsMessage *message,
+        uint8_t *frame) {
+    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_WHEREABOUTS, 4);
+    at = garkf_write_unsigned(at, message->tick);
+    at = garkf_write_unsigned(at, message->bearings);
+    at = garkf_write_bin(at, message->position);
+    at = garkf_write_bin(at, message->heading);
+    return (size_t)(at - frame);
+}
+
 // Applies a macro to each message's type and name.
 #define GARKF_MESSAGES(X) \
     X(GarkfBeaconMessage, beacon) \
@@ -746,6 +831,9 @@ static inline size_t garkf_encode_setup(const GarkfSetupMessage *message, uint8_
     X(GarkfAutonomyMessage, autonomy) \
     X(GarkfLeaderStatesMessage, leader_states) \
     X(GarkfLeaderShapeMessage, leader_shape) \
-    X(GarkfSetupMessage, setup)
+    X(GarkfSetupMessage, setup) \
+    X(GarkfSurveyMessage, survey) \
+    X(GarkfRangesMessage, ranges) \
+    X(GarkfWhereaboutsMessage, whereabouts)
 
 #endif

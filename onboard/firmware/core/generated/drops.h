@@ -20,9 +20,10 @@ static inline uint32_t garkf_scramble(uint32_t value) {
     return value ^ (value >> 16u);
 }
 
-// `tick` is the receiver's. A cut always holds; otherwise the rule that began last does.
-static inline bool garkf_is_dropped(const GarkfPlan *plan, int32_t sender, uint32_t tick) {
-    uint32_t threshold = plan->threshold;
+// `tick` is the receiver's. A cut always holds; otherwise the rule that began last does, and
+// without a rule `threshold`.
+static inline bool garkf_is_lost(const GarkfPlan *plan, int32_t sender, uint32_t tick,
+        uint32_t threshold) {
     uint32_t block = plan->block;
     bool ruled = false;
     uint32_t latest = 0u;
@@ -55,6 +56,16 @@ static inline bool garkf_is_dropped(const GarkfPlan *plan, int32_t sender, uint3
         number = (number * (uint32_t)GARKF_BLOCK_UNIT + key % block) / block;
     }
     return (garkf_scramble(key ^ (number * GARKF_GOLDEN)) >> 16u) >= threshold;
+}
+
+// Whether a beacon is.
+static inline bool garkf_is_dropped(const GarkfPlan *plan, int32_t sender, uint32_t tick) {
+    return garkf_is_lost(plan, sender, tick, plan->threshold);
+}
+
+// Whether a range is. It obeys the rules, but comes by another radio than the usual loss.
+static inline bool garkf_is_ruled_out(const GarkfPlan *plan, int32_t sender, uint32_t tick) {
+    return garkf_is_lost(plan, sender, tick, (uint32_t)GARKF_ALWAYS);
 }
 
 #endif

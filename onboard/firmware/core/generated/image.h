@@ -3,5 +3,6 @@
 #define GARKF_GENERATED_IMAGE_H
 
 // This image holds 'none', 'rkf', 'ga-rkf', 'anchored', 'local-fit'.
+#define GARKF_RANGES 1
 
 #endif

@@ -5,12 +5,16 @@
 #include "structs.h"
 #include "subset.h"
 #include "messages.h"
+#include "radios.h"
 #include "records.h"
 #include "axis_filter.h"
+#include "reckoning.h"
 #include "linalg.h"
 #include "uncertainty.h"
+#include "locating.h"
 #include "steering.h"
 #include "avoidance.h"
+#include "adapter.h"
 #include "ga_rkf_records.h"
 #include "ga_rkf_laws.h"
 #include "none.h"
@@ -29,6 +33,53 @@
 #include "drops.h"
 
 // Each struct has the layout of its NumPy type, or an array's size is negative.
+typedef char GarkfRadioLayout[
+    sizeof(GarkfRadio) == 20 &&
+    offsetof(GarkfRadio, id) == 0 &&
+    offsetof(GarkfRadio, parked) == 4 &&
+    offsetof(GarkfRadio, place) == 8 ? 1 : -1];
+typedef char GarkfSurveyLayout[
+    sizeof(GarkfSurvey) == 184 &&
+    offsetof(GarkfSurvey, radio_count) == 0 &&
+    offsetof(GarkfSurvey, dt) == 4 &&
+    offsetof(GarkfSurvey, shares) == 8 &&
+    offsetof(GarkfSurvey, mark) == 12 &&
+    offsetof(GarkfSurvey, radios) == 24 ? 1 : -1];
+typedef char GarkfFixLayout[
+    sizeof(GarkfFix) == 32 &&
+    offsetof(GarkfFix, position) == 0 &&
+    offsetof(GarkfFix, velocity) == 12 &&
+    offsetof(GarkfFix, bias) == 24 &&
+    offsetof(GarkfFix, sigma) == 28 ? 1 : -1];
+typedef char GarkfPeerLayout[
+    sizeof(GarkfPeer) == 52 &&
+    offsetof(GarkfPeer, known) == 0 &&
+    offsetof(GarkfPeer, stamp) == 4 &&
+    offsetof(GarkfPeer, fix) == 8 &&
+    offsetof(GarkfPeer, ranged) == 40 &&
+    offsetof(GarkfPeer, distance) == 44 &&
+    offsetof(GarkfPeer, silence) == 48 ? 1 : -1];
+typedef char GarkfLocaliserLayout[
+    sizeof(GarkfLocaliser) == 788 &&
+    offsetof(GarkfLocaliser, started) == 0 &&
+    offsetof(GarkfLocaliser, tick) == 4 &&
+    offsetof(GarkfLocaliser, bearings) == 8 &&
+    offsetof(GarkfLocaliser, fix) == 12 &&
+    offsetof(GarkfLocaliser, cosine) == 44 &&
+    offsetof(GarkfLocaliser, sine) == 48 &&
+    offsetof(GarkfLocaliser, odometry) == 52 &&
+    offsetof(GarkfLocaliser, blindness) == 64 &&
+    offsetof(GarkfLocaliser, cruise) == 68 &&
+    offsetof(GarkfLocaliser, dissent) == 80 &&
+    offsetof(GarkfLocaliser, bad_ranges) == 84 &&
+    offsetof(GarkfLocaliser, gated_ranges) == 88 &&
+    offsetof(GarkfLocaliser, lost_bearings) == 92 &&
+    offsetof(GarkfLocaliser, mean) == 96 &&
+    offsetof(GarkfLocaliser, covariance) == 124 &&
+    offsetof(GarkfLocaliser, by_scale) == 320 &&
+    offsetof(GarkfLocaliser, by_turn) == 332 &&
+    offsetof(GarkfLocaliser, spread) == 344 &&
+    offsetof(GarkfLocaliser, peers) == 372 ? 1 : -1];
 typedef char GarkfNeighbourLayout[
     sizeof(GarkfNeighbour) == 20 &&
     offsetof(GarkfNeighbour, id) == 0 &&
@@ -70,7 +121,9 @@ typedef char GarkfBeaconLayout[
     offsetof(GarkfBeacon, bounded) == 9 &&
     offsetof(GarkfBeacon, position) == 12 &&
     offsetof(GarkfBeacon, velocity) == 24 &&
-    offsetof(GarkfBeacon, own) == 36 ? 1 : -1];
+    offsetof(GarkfBeacon, antenna_bias) == 36 &&
+    offsetof(GarkfBeacon, fix_sigma) == 40 &&
+    offsetof(GarkfBeacon, own) == 44 ? 1 : -1];
 typedef char GarkfEdgeLayout[
     sizeof(GarkfEdge) == 32 &&
     offsetof(GarkfEdge, heard) == 0 &&
@@ -89,7 +142,7 @@ typedef char GarkfTrackLayout[
     offsetof(GarkfTrack, normal) == 36 &&
     offsetof(GarkfTrack, least_speed) == 48 ? 1 : -1];
 typedef char GarkfCountersLayout[
-    sizeof(GarkfCounters) == 40 &&
+    sizeof(GarkfCounters) == 52 &&
     offsetof(GarkfCounters, bad_sensors) == 0 &&
     offsetof(GarkfCounters, bad_beacons) == 4 &&
     offsetof(GarkfCounters, stale_beacons) == 8 &&
@@ -99,7 +152,10 @@ typedef char GarkfCountersLayout[
     offsetof(GarkfCounters, avoidances) == 24 &&
     offsetof(GarkfCounters, speed_clamps) == 28 &&
     offsetof(GarkfCounters, acceleration_clamps) == 32 &&
-    offsetof(GarkfCounters, bad_commands) == 36 ? 1 : -1];
+    offsetof(GarkfCounters, bad_commands) == 36 &&
+    offsetof(GarkfCounters, bad_ranges) == 40 &&
+    offsetof(GarkfCounters, gated_ranges) == 44 &&
+    offsetof(GarkfCounters, lost_bearings) == 48 ? 1 : -1];
 typedef char GarkfStateLayout[
     offsetof(GarkfState, started) == 0 &&
     offsetof(GarkfState, located) == 1 &&
@@ -123,10 +179,10 @@ typedef char GarkfStateLayout[
     offsetof(GarkfState, indicator) == 172 &&
     offsetof(GarkfState, spare_vector) == 176 &&
     offsetof(GarkfState, counters) == 188 &&
-    offsetof(GarkfState, own_counters) == 228 &&
-    offsetof(GarkfState, edges) == 276 &&
-    offsetof(GarkfState, tracks) == 788 &&
-    offsetof(GarkfState, own) == 1256 ? 1 : -1];
+    offsetof(GarkfState, own_counters) == 240 &&
+    offsetof(GarkfState, edges) == 288 &&
+    offsetof(GarkfState, tracks) == 800 &&
+    offsetof(GarkfState, own) == 1268 ? 1 : -1];
 typedef char GarkfAxisFilterLayout[
     sizeof(GarkfAxisFilter) == 36 &&
     offsetof(GarkfAxisFilter, value) == 0 &&
@@ -138,6 +194,14 @@ typedef char GarkfAxisFilterLayout[
     offsetof(GarkfAxisFilter, l10) == 24 &&
     offsetof(GarkfAxisFilter, l20) == 28 &&
     offsetof(GarkfAxisFilter, l21) == 32 ? 1 : -1];
+typedef char GarkfRangerLayout[
+    sizeof(GarkfRanger) == 1040 &&
+    offsetof(GarkfRanger, survey) == 0 &&
+    offsetof(GarkfRanger, position) == 184 &&
+    offsetof(GarkfRanger, velocity) == 196 &&
+    offsetof(GarkfRanger, command) == 208 &&
+    offsetof(GarkfRanger, heard) == 220 &&
+    offsetof(GarkfRanger, localiser) == 252 ? 1 : -1];
 typedef char GarkfGaRkfParametersLayout[
     sizeof(GarkfGaRkfParameters) == 28 &&
     offsetof(GarkfGaRkfParameters, constraint) == 0 &&
@@ -244,17 +308,18 @@ typedef char GarkfLocalFitMemoryLayout[
     offsetof(GarkfLocalFitMemory, moment) == 1100 &&
     offsetof(GarkfLocalFitMemory, inverse) == 1136 ? 1 : -1];
 typedef char GarkfScalesLayout[
-    sizeof(GarkfScales) == 192 &&
+    sizeof(GarkfScales) == 196 &&
     offsetof(GarkfScales, dimension) == 0 &&
     offsetof(GarkfScales, position_step) == 4 &&
     offsetof(GarkfScales, velocity_step) == 8 &&
     offsetof(GarkfScales, theta_step) == 12 &&
     offsetof(GarkfScales, clamped_values) == 16 &&
     offsetof(GarkfScales, bounded) == 20 &&
-    offsetof(GarkfScales, always) == 24 &&
-    offsetof(GarkfScales, count) == 28 &&
-    offsetof(GarkfScales, places) == 32 &&
-    offsetof(GarkfScales, steps) == 112 ? 1 : -1];
+    offsetof(GarkfScales, signature) == 24 &&
+    offsetof(GarkfScales, always) == 28 &&
+    offsetof(GarkfScales, count) == 32 &&
+    offsetof(GarkfScales, places) == 36 &&
+    offsetof(GarkfScales, steps) == 116 ? 1 : -1];
 typedef char GarkfRuleLayout[
     sizeof(GarkfRule) == 24 &&
     offsetof(GarkfRule, first_sender) == 0 &&

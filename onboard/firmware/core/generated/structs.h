@@ -5,7 +5,66 @@
 #include "../prelude.h"
 #include "subset.h"
 #include "messages.h"
+#include "radios.h"
 #include "records.h"
+
+// Another ranging radio.
+typedef struct {
+    int32_t id;
+    bool parked;  // a reference: it stands at `place`, and sends no beacon
+    GarkfVector place;  // m
+} GarkfRadio;
+
+// What a drone is told before the flight.
+typedef struct {
+    int32_t radio_count;  // 0 if it does not range
+    float dt;  // s
+    bool shares;  // beacons have room for a fix's bias and sigma
+    GarkfVector mark;  // where it starts, with its nose along x, m
+    GarkfRadio radios[8];
+} GarkfSurvey;
+
+// Where a drone believes it is.
+typedef struct {
+    GarkfVector position;  // m
+    GarkfVector velocity;  // m/s
+    float bias;  // of its antenna, m
+    float sigma;  // of `position` on a level axis, m
+} GarkfFix;
+
+// What is known of one radio.
+typedef struct {
+    bool known;  // `fix` is recent
+    int32_t stamp;  // the tick of `fix`, modulo 65536
+    GarkfFix fix;
+    bool ranged;  // `locate` has yet to use `distance`
+    float distance;  // the newest range, m
+    float silence;  // since a range to it was believed, s
+} GarkfPeer;
+
+// All that changes. All zeros is a drone on its mark.
+typedef struct {
+    bool started;
+    int32_t tick;  // modulo 65536
+    int32_t bearings;  // a Bearings
+    GarkfFix fix;  // the output
+    float cosine;  // of θ, which turns the drone's own frame into the swarm's
+    float sine;
+    GarkfVector odometry;  // the last sound reading, m/s
+    float blindness;  // since that reading, s
+    GarkfVector cruise;  // the running mean of R(θ) o, m/s
+    float dissent;  // the running share of ranges that the gate refused
+    uint32_t bad_ranges;  // no distance at all, or from a radio that it was not told of
+    uint32_t gated_ranges;
+    uint32_t lost_bearings;
+    float mean[7];
+    float covariance[49];  // by rows
+    // Scratch space:
+    GarkfVector by_scale;  // how the velocity depends on s
+    GarkfVector by_turn;  // and on θ
+    float spread[7];  // the covariance times a range's gradient
+    GarkfPeer peers[8];
+} GarkfLocaliser;
 
 // One edge of the nominal graph.
 typedef struct {
@@ -57,6 +116,9 @@ typedef struct {
     uint32_t speed_clamps;
     uint32_t acceleration_clamps;
     uint32_t bad_commands;  // that were not finite; each restarts the method too
+    uint32_t bad_ranges;  // no distance at all, or from an unknown radio
+    uint32_t gated_ranges;
+    uint32_t lost_bearings;  // its ranges or its odometry gave out
 } GarkfCounters;
 
 // A constant-acceleration Kalman filter on one axis. Its covariance is L D Lᵀ, L unit lower
@@ -72,6 +134,16 @@ typedef struct {
     float l20;
     float l21;
 } GarkfAxisFilter;
+
+// All that an agent needs on top of its step, to fly on ranges.
+typedef struct {
+    GarkfSurvey survey;
+    GarkfVector position;  // for `sense`, m
+    GarkfVector velocity;  // likewise, m/s
+    GarkfVector command;  // for the autopilot, in its own frame, m/s
+    GarkfFix heard;  // scratch
+    GarkfLocaliser localiser;
+} GarkfRanger;
 
 typedef struct {
     int32_t constraint;  // a Constraint
@@ -218,6 +290,7 @@ typedef struct {
     float theta_step;
     uint32_t clamped_values;  // a counter
     bool bounded;  // the steps are under `BOUNDED_STEPS`
+    int32_t signature;  // words
     // The method's words:
     int32_t always;  // how many it always sends
     int32_t count;  // and how many with a valid beacon
@@ -283,6 +356,9 @@ typedef struct {
     bool bounded;  // it was read from words that cannot stand for a huge number
     GarkfVector position;  // m; zero unless positioning
     GarkfVector velocity;  // expected over the coming tick, m/s
+    // The signature, on ranges. It also puts the height in `position` in two dimensions.
+    float antenna_bias;  // m
+    float fix_sigma;  // m
     union {
         float all[45];
         GarkfGaRkfNews ga_rkf_news;

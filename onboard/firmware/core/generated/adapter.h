@@ -1,0 +1,76 @@
+// Generated from onboard/localiser/adapter by `garkf firmware --refresh`. Do not edit.
+#ifndef GARKF_GENERATED_ADAPTER_H
+#define GARKF_GENERATED_ADAPTER_H
+
+// The localiser around a step: `find_self` before `sense`, `hear_peer` beside `hear`, and
+// `finish_tick` after `act`.
+
+#include "structs.h"
+#include "locating.h"
+
+#define GARKF_NOWHERE 10000000000.0f  // m; a position that the step refuses
+
+// To the radio in that slot of the survey. Zero is none.
+static inline void garkf_take_range(GarkfRanger *ranger, int32_t slot, int32_t millimetres) {
+    if (millimetres > 0) {
+        int32_t sender = ranger->survey.radios[slot].id;
+        garkf_hear_range(&ranger->survey, &ranger->localiser, sender, 0.001f * (float)millimetres);
+    }
+}
+
+// From the Flow deck's readings to `ranger.position` and `ranger.velocity`.
+static inline void garkf_find_self(GarkfRanger *ranger, GarkfState *state, int32_t tick,
+        float height, const GarkfVector odometry) {
+    GarkfLocaliser *localiser = &ranger->localiser;
+    bool found = garkf_locate(&ranger->survey, localiser, tick, height, odometry);
+    for (int32_t axis = 0; axis < 3; axis++) {
+        ranger->position[axis] = found ? localiser->fix.position[axis] : GARKF_NOWHERE;
+        ranger->velocity[axis] = localiser->fix.velocity[axis];
+    }
+    state->counters.bad_ranges = localiser->bad_ranges;
+    state->counters.gated_ranges = localiser->gated_ranges;
+    state->counters.lost_bearings = localiser->lost_bearings;
+}
+
+// A beacon with no room for a signature is taken to come from a true antenna, and in two
+// dimensions from this drone's own height.
+static inline void garkf_hear_peer(GarkfRanger *ranger, const GarkfConfig *restrict config,
+        const GarkfBeacon *beacon) {
+    GarkfFix *fix = &ranger->heard;
+    bool shares = ranger->survey.shares;
+    for (int32_t axis = 0; axis < 3; axis++) {
+        fix->position[axis] = beacon->position[axis];
+        fix->velocity[axis] = beacon->velocity[axis];
+    }
+    if (GARKF_DIMENSION_OF(config->dimension) == 2) {
+        fix->position[2] = shares ? beacon->position[2] : ranger->localiser.fix.position[2];
+        fix->velocity[2] = 0.0f;
+    }
+    fix->bias = shares ? beacon->antenna_bias : 0.0f;
+    fix->sigma = shares ? beacon->fix_sigma : 0.0f;
+    garkf_hear_fix(&ranger->survey, &ranger->localiser, beacon->sender, beacon->tick, fix);
+}
+
+// Adds what peers need to range against this drone.
+static inline void garkf_sign_beacon(const GarkfRanger *ranger, const GarkfConfig *restrict config,
+        GarkfBeacon *beacon) {
+    const GarkfFix *fix = &ranger->localiser.fix;
+    beacon->antenna_bias = fix->bias;
+    beacon->fix_sigma = fix->sigma;
+    if (GARKF_DIMENSION_OF(config->dimension) == 2) {
+        beacon->position[2] = fix->position[2];
+    }
+}
+
+// Writes `ranger.command`. A drone that is lost keeps still.
+static inline void garkf_finish_tick(GarkfRanger *ranger, const GarkfConfig *restrict config,
+        const GarkfState *state) {
+    for (int32_t axis = 0; axis < 3; axis++) {
+        ranger->command[axis] = 0.0f;
+    }
+    if (ranger->localiser.bearings == GARKF_BEARINGS_FOUND) {
+        garkf_steer(&ranger->localiser, state->command, ranger->command, config->max_speed);
+    }
+}
+
+#endif
