@@ -66,7 +66,8 @@ class LivePlan:
 
     def _checked(self, keys: Mapping[str, Any], tick: int) -> FaultEntry:
         entry = validate(FaultEntry, {**keys, "start": self._time(tick)})
-        check_fault(entry, self.scenario.formation, entry.kind)
+        ranging = self.scenario.spec.sensing.model == "ranges"
+        check_fault(entry, self.scenario.formation, entry.kind, ranging=ranging)
         return entry
 
     def _active(self, kind: str, tick: int) -> list[tuple[int, FaultEntry]]:

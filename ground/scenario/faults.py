@@ -20,7 +20,10 @@ _KEYS = {
 }
 
 
-def check_fault(entry: FaultEntry, formation: Formation, key: str) -> None:
+def check_fault(
+    entry: FaultEntry, formation: Formation, key: str, *, ranging: bool = False
+) -> None:
+    """With `ranging`, every pair of agents has a link."""
     """Refuses a fault that could not happen, so that no test passes because nothing was hit."""
     needed, optional = _KEYS[entry.kind]
     given = entry.model_dump(exclude_none=True).keys() - {"kind", "start", "end"}
@@ -41,7 +44,8 @@ def check_fault(entry: FaultEntry, formation: Formation, key: str) -> None:
             fix = f"use ids from 1 to {formation.size}"
             raise InputError(f"there is no agent {unknown[0]}", key=f"{key}.{name}", fix=fix)
     for sender, receiver in entry.links or ():
-        if sender not in (heard := formation.neighbours(receiver)):
+        heard = formation.neighbours(receiver)
+        if sender not in heard and not (ranging and sender != receiver):
             problem = f"the graph has no link from {sender} to {receiver}"
             raise InputError(problem, key=f"{key}.links", fix=f"{receiver} hears {_list(heard)}")
     if len(set(grouped)) < len(grouped):

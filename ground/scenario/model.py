@@ -238,7 +238,7 @@ def _check_against_formation(spec: Spec, formation: Formation) -> None:
             fix = "give its lower corner, then its upper one, with every axis of the formation"
             raise InputError("is not a box", key="safety.fence", fix=fix)
     for number, fault in enumerate(spec.fault, start=1):
-        check_fault(fault, formation, f"fault[{number}]")
+        check_fault(fault, formation, f"fault[{number}]", ranging=spec.sensing.model == "ranges")
     check_someone_stays(spec.fault, formation, spec.duration)
 
 
