@@ -11,6 +11,7 @@ from typing import Self
 from ground.fleet.budget import DongleLoad, Traffic, radio_load
 from ground.fleet.connecting import Connecting
 from ground.fleet.errors import LinkError, NotReadyError
+from ground.fleet.frame import Frame
 from ground.fleet.link import Link
 from ground.fleet.session import (
     VARIANCE_WINDOW,
@@ -314,7 +315,14 @@ class Fleet(ABC):
         x, y, z = map(float, velocity)
         if not math.hypot(x, y, z) <= FASTEST_SETPOINT:
             raise ValueError(f"{(x, y, z)} m/s is not a velocity that drone {drone} can fly")
-        return self._sessions[drone].steer(velocity_setpoint((x, y, z)), self.now())
+        session = self._sessions[drone]
+        own = session.frame.inward((x, y, z)) if session.frame else (x, y, z)
+        return session.steer(velocity_setpoint(own), self.now())
+
+    def set_frame(self, drone: int, frame: Frame) -> None:
+        """For a drone with no positioning system. From now on its states come, and its velocities
+        go, through this frame."""
+        self._sessions[drone].frame = frame
 
     def launch(self, drone: int) -> bool:
         """Begins a flight by setpoints alone, without the drone's planner. Returns False, and does

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 
 from ground.fleet.budget import HEALTH_PERIOD_MS, KEEP_ALIVE_PERIOD
+from ground.fleet.frame import Frame
 from ground.fleet.link import Command, LogBlock
 from ground.fleet.state import (
     HEALTH_VARIABLES,
@@ -75,6 +76,7 @@ class Session:
         self.parameters: dict[str, float] = {}
         self.variances: deque[Vector] = deque(maxlen=VARIANCE_WINDOW)
         self.app_inbox: deque[bytes] = deque(maxlen=APP_INBOX)
+        self.frame: Frame | None = None
         self.feeding_watchdog = False
         self.touchdown_at = -math.inf
         self.reported_at = -math.inf
@@ -114,10 +116,10 @@ class Session:
             *motion, status, pressure_height = map(self._values.__getitem__, STATE_VARIABLES)
             x, y, z, vx, vy, vz, ax, ay, az = (value / 1000 for value in motion)
             health = map(self._values.__getitem__, HEALTH_VARIABLES)
-            sx, sy, sz, millivolts, power, thrust, yaw = health
+            *_, millivolts, power, thrust, yaw = health
             age = max(now - self.reported_at, 0.0)
             link = LinkState.ALIVE if age <= STALE_AFTER else LinkState.STALE
-            return DroneState(
+            state = DroneState(
                 link=link if link_open and age <= LOST_AFTER else LinkState.LOST,
                 age=age,
                 host_time=self.reported_at,
@@ -128,12 +130,13 @@ class Session:
                 status=Status(int(status)),
                 battery=millivolts / 1000,
                 battery_low=power >= 3,
-                variance=(sx, sy, sz),
+                variance=self._variance(),
                 acceleration=(ax, ay, az - GRAVITY),
                 pressure_height=pressure_height,
                 thrust=thrust,
                 yaw=yaw,
             )
+            return self.frame.outward(state) if self.frame else state
 
     def has_parameter(self, name: str, value: float) -> bool:
         """As nearly as the drone's 32 bits allow."""
@@ -411,5 +414,8 @@ class Session:
         with self.lock:
             self._sampled_at = now
             self._values.update(values)
-            x, y, z = (values[name] for name in HEALTH_VARIABLES[:3])
-            self.variances.append((x, y, z))
+            self.variances.append(self._variance())
+
+    def _variance(self) -> Vector:
+        x, y, z = (self._values[name] for name in HEALTH_VARIABLES[:3])
+        return (self.frame.variance, self.frame.variance, z) if self.frame else (x, y, z)

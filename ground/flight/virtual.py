@@ -11,6 +11,7 @@ from ground.errors import InputError
 from ground.flight.guidance import free_column
 from ground.scenario import Scenario, build_mission
 from ground.scenario.conditions import conditions_of
+from ground.scenario.ranging import references_of
 from sim_backend.virtual import Sample, SwarmSetup, Truth
 from sim_backend.virtual.setup import MAX_DRONES
 from sim_backend.world import create_world
@@ -42,6 +43,7 @@ def virtual_setup(scenario: Scenario) -> SwarmSetup:
         seed=spec.seed,
         position_noise=spec.sensing.sigma,
         conditions=conditions_of(spec),
+        references=dict(enumerate(references_of(spec).tolist(), scenario.formation.size + 1)),
     )
 
 

@@ -123,13 +123,14 @@ def estimate(drone: Any, dt: float) -> None:
             continue
         unexplained = felt[axis] - drone.acceleration[axis] if axis < 2 else 0.0
         _predict(own, axis, unexplained, dt)
-        if own.blind and drone.airborne:
+        fixed = own.has_fix and (axis == 2 or own.aid == Aid.FIXES.value)
+        if own.blind and drone.airborne and not fixed:
             first, second = normals(drone.key, drone.count, Stream.DRIFT.value + axis)
             own.error[axis, 1] += math.sqrt(VELOCITY_NOISE[axis] * dt) * first
             own.error[axis, 2] += math.sqrt(TILT_NOISE * dt) * second if axis < 2 else 0.0
-        if axis < 2 and not own.sees_heading:
+        if axis < 2 and own.aid == Aid.FIXES.value and not own.sees_heading:
             _infer_heading(drone, axis, -felt[1] if axis == 0 else felt[0], dt)
-        if own.has_fix:
+        if fixed:
             _correct(own, axis, own.fix[axis] - drone.position[axis] - own.error[axis, 0])
     own.has_fix = False
     if own.aid == Aid.ODOMETRY.value and not own.blind:

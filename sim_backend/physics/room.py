@@ -118,6 +118,7 @@ def _take_pose(body: Any, source: Any) -> None:
     body.lost_for -= STEP
     body.fix_age = 0.0 if own.has_fix else body.fix_age + STEP
     own.blind = body.fix_age > (0.0 if body.self_positioning else FIX_LIFETIME)
+    own.has_fix |= body.self_positioning and own.aid == Aid.ODOMETRY.value  # its laser still works
     for axis in range(3 if own.has_fix else 0):
         if body.self_positioning or source.key != body.key:
             own.fix[axis] = source.position[axis]

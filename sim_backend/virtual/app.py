@@ -22,6 +22,10 @@ class App(Protocol):
         """A broadcast from another drone has just ended. It does not say who sent it."""
 
 
+class _Filter(Protocol):
+    def variance(self, axis: int, state: int) -> float: ...
+
+
 class _Firmware(Protocol):
     """The part of a virtual drone that its app layer reaches."""
 
@@ -34,6 +38,8 @@ class _Firmware(Protocol):
 
     @property
     def clock(self) -> float: ...
+    @property
+    def estimator(self) -> _Filter: ...
     def status(self) -> Status: ...
     def command(self, setpoint: Setpoint, priority: int) -> None: ...
     def release(self) -> None: ...
@@ -48,6 +54,10 @@ class AppHost:
         self._drone = drone
         self.inbox: deque[bytes] = deque()
         self.broadcasts: list[bytes] = []
+        self.ranging_id = 0
+        """Set it, and the Loco deck ranges under that id: tdoa3.hmId and tdoa3.hmTwr."""
+        self.ranges: dict[int, int] = {}
+        """The newest range to each other radio, in mm. Clear it once they are read."""
 
     @property
     def drone_id(self) -> int:
@@ -70,6 +80,11 @@ class AppHost:
         """The onboard estimate in m/s."""
         x, y, z = self._drone.body.reported_velocity[:]
         return x, y, z
+
+    @property
+    def velocity_variance(self) -> float:
+        """kalman.varPX, in m²/s²."""
+        return self._drone.estimator.variance(0, 1)
 
     @property
     def battery(self) -> float:

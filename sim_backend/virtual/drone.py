@@ -50,6 +50,7 @@ class VirtualCrazyflie:
         self.downlink: deque[bytes] = deque()
         self.silent_from, self.silent_until = math.inf, math.inf
         self.silence_trigger: tuple[Stage, float] | None = None
+        self.deaf_until = 0.0  # its Loco deck
         self.longest_setpoint_gap = 0.0
         self._setup = setup
         self._random = Random(f"{setup.seed}/{drone_id}")

@@ -76,12 +76,22 @@ class StickVariance:
 
 @dataclass(frozen=True)
 class LoseFix:
-    """No pose, or no Flow deck, reaches its filter for `duration` s. It drifts."""
+    """No pose reaches its filter for `duration` s, and it drifts. A Flow deck keeps its height."""
 
     duration: float = math.inf
 
     def apply(self, drone: VirtualCrazyflie) -> None:
         drone.body.lost_for = self.duration
+
+
+@dataclass(frozen=True)
+class LoseRanges:
+    """Its Loco deck neither hears nor is heard for `duration` s."""
+
+    duration: float = math.inf
+
+    def apply(self, drone: VirtualCrazyflie) -> None:
+        drone.deaf_until = drone.now + self.duration
 
 
 @dataclass(frozen=True)

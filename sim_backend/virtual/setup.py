@@ -43,6 +43,8 @@ class SwarmSetup:
     """Seconds since the swarm was made, drone id, and what happens then."""
     conditions: Conditions = field(default_factory=Conditions)
     """The airframes, the positioning system and the air."""
+    references: Mapping[int, Sequence[float]] = field(default_factory=dict)
+    """Ranging radios parked at x, y, z, by id. Drones range if they have Flow decks."""
     protocol: int = PROTOCOLS[-1]
     """The version of CRTP that the drones speak: 8, 9, 10 or 12."""
 

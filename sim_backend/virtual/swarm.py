@@ -10,10 +10,12 @@ from sim_backend.physics.room import Room
 from sim_backend.virtual.crtp import Vector
 from sim_backend.virtual.drone import VirtualCrazyflie
 from sim_backend.virtual.radio import Air, Dongle, GroundLink
+from sim_backend.virtual.ranging import RANGING_PERIOD, Ranging
 from sim_backend.virtual.setup import Fault, SwarmSetup
 from sim_backend.virtual.truth import Collision, DroneTruth, Phase, Sample, Truth
 
 STEPS_PER_SAMPLE = 5
+STEPS_PER_RANGE = round(RANGING_PERIOD / STEP)
 TRACK_SAMPLES = 24_000  # the last 20 minutes
 
 
@@ -32,6 +34,7 @@ class VirtualSwarm:
         )
         self._drones = [VirtualCrazyflie(drone, setup, self._room) for drone in setup.starts]
         self._links = {drone.id: GroundLink(drone) for drone in self._drones}
+        self._ranging = Ranging(setup, self._drones)
         self._air = Air(self._drones)
         self._dongle = Dongle(
             list(self._links.values()), self._air, setup.packet_budget, setup.rate_limit
@@ -115,6 +118,8 @@ class VirtualSwarm:
             self._collisions.setdefault((first, second), collision)
         for drone in self._drones:
             drone.log()
+        if self._steps % STEPS_PER_RANGE == 0:
+            self._ranging.measure()
         if self._steps % STEPS_PER_SAMPLE == 0:
             positions = {drone.id: _vector(drone.body.position) for drone in self._drones}
             self._track.append(Sample(self.epoch + self.time, positions))
