@@ -119,8 +119,9 @@ def _rigidity(
         values, modes = np.linalg.eigh(matrix.transpose(0, 2, 1) @ matrix)
         enough = len(flying) + len(references) >= 3
         stiffness = values[:, free] if enough else np.zeros(len(during))
-        if stiffness.min() < softest:
-            sample = int(stiffness.argmin())
+        if softest >= LEAST_STIFFNESS and stiffness.min() < softest:
+            soft = stiffness < LEAST_STIFFNESS
+            sample = int(soft.argmax() if soft.any() else stiffness.argmin())
             softest, time = float(stiffness[sample]), float(ticks[during[sample]] * mission.dt)
             motion = (modes[sample, :, : free + 1] ** 2).reshape(len(flying), -1).sum(axis=1)
             drone = airspace.drones[flying[motion.argmax()]]

@@ -23,8 +23,8 @@ _KEYS = {
 def check_fault(
     entry: FaultEntry, formation: Formation, key: str, *, ranging: bool = False
 ) -> None:
-    """With `ranging`, every pair of agents has a link."""
-    """Refuses a fault that could not happen, so that no test passes because nothing was hit."""
+    """Refuses a fault that could not happen, so that no test passes because nothing was hit.
+    With `ranging`, every pair of agents has a link."""
     needed, optional = _KEYS[entry.kind]
     given = entry.model_dump(exclude_none=True).keys() - {"kind", "start", "end"}
     for name in needed:

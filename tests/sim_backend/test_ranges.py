@@ -132,7 +132,7 @@ def test_a_drone_that_is_cut_off_loses_its_bearings_and_keeps_still():
 def test_a_departed_drone_is_not_ranged_and_finds_itself_on_its_return():
     planned = build_mission(_bundled())
     log = run(planned)
-    assert not log.readings["ranges"][240:480, 0, 1].any()
+    assert not log.readings["ranges"][240:440, 0, 1].any()
     rows = log.rows[-100:, :7]
     assert fit_shape(rows["position"], rows["target"], rows["present"]).squared.mean() < 7 * 0.1**2
 

@@ -32,6 +32,7 @@ const plots = [
 ];
 if (data.shapes.length) {
   byId("shape-panel").hidden = false;
+  byId("indicator-panel").hidden = !data.indicators.length;
   plots.push(plot("shape", data.shapes, { settle: data.settle }));
 }
 
