@@ -1,6 +1,7 @@
 """How the station steers a drone that is not in formation. It uses the drones' own reports, which
 come by the safety channel, and so no injected fault can touch it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ CLOSING_RATE = 2.0  # 1/s: closing speed per metre of gap
 SIDESTEP = 0.5  # of the speed taken away, this share goes to the right, to break deadlocks
 ROOMY = 1.5  # safety radii that a newly chosen column keeps from everyone
 LEVEL = 0.15  # m; heights closer than this count as the same
-DESCENT_SPEED = 0.6  # m/s
+CLIMB_SPEED, DESCENT_SPEED = 0.5, 0.6  # m/s
 LOW_HOVER = 0.3  # m above the floor
 
 _ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)
@@ -29,7 +30,7 @@ class Motion(NamedTuple):
 
 
 def limited(vector: Floats, length: float) -> Floats:
-    norm = float(np.linalg.norm(vector))
+    norm = math.sqrt(vector @ vector)
     return vector * (length / norm) if norm > length else vector
 
 
@@ -65,10 +66,15 @@ def track(own: Floats, goal: Motion) -> Floats:
     return goal.velocity + GAIN * (goal.position - own)
 
 
+def upright(own: Floats, spot: Floats, climb: float) -> Floats:
+    """Straight up or down over `spot`."""
+    return np.append(GAIN * (spot[:2] - own[:2]), climb)
+
+
 def way_down(airspace: Airspace, own: Floats, height: float, others: Floats) -> Floats:
     """Straight down if nobody is below; otherwise sideways first."""
     if is_free(airspace, own, others[others[:, 2] < own[2] + LEVEL]):
-        return np.array([0.0, 0.0, -min(DESCENT_SPEED, GAIN * max(height, LEVEL) / 2)])
+        return np.array([0.0, 0.0, -min(DESCENT_SPEED, GAIN * max(height, LEVEL))])
     column = free_column(airspace, own, others[others[:, 2] < own[2] + airspace.ellipsoid[2]])
     return np.append(2 * GAIN * (column - own[:2]), 0.0)
 

@@ -1,21 +1,22 @@
 """The flight's clock: take off, gather, fly the manoeuvre, land."""
 
 import math
+import statistics
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ground.clearance.airspace import Airspace
+from ground.clearance.airspace import Airspace, Floats
 from ground.events import Event
 from ground.files import Drone
 from ground.fleet import Fleet, FleetError
 from ground.flight.guidance import Motion
 from ground.flight.journal import Journal
 from ground.flight.mocap import PoseFeed, PoseSource
-from ground.flight.pilot import Pilot, Surroundings
+from ground.flight.pilot import LINK_LOST, RESTARTED, Pilot, Surroundings
 from ground.flight.result import Ending
 from ground.flight.startup import start_up
 from ground.flight.steering import Inputs, Steering
@@ -24,10 +25,22 @@ from ground.scenario import Scenario
 from sim_backend.log import Log
 from sim_backend.mission import Mission
 
+LISTENING_TIME = 1.0  # s on the floor, to learn each drone's accelerometer and barometer
+LIFTING_TIME = 1.0  # s that the schedule allows for leaving the floor
+GATHERING_SPARE = 12.0  # s beyond the plan, for the climb and again for the way to their places
+USUAL_REJOIN_TIME = 15.0  # s; a drone called back later than this before the end need not make it
 STEADYING_TIME = 1.5  # s at their places before the manoeuvre begins
 DIVERGED_TIME = 1.0  # s beyond safety.max_error
-LANDING_TIME = 40.0  # s, after which the fleet lands whoever is left where it is
+LANDING_TIME = 60.0  # s, after which the fleet lands whoever is left where it is
 UNDERSIDE = 1.1  # downwash heights below the lowest target
+
+_WHY_LANDING = {
+    Ending.COMPLETED: "the manoeuvre is over",
+    Ending.LANDED_ON_REQUEST: "asked to",
+    Ending.DIVERGED: "the formation has diverged",
+    Ending.NO_DRONES_LEFT: "no drone is left in formation",
+    Ending.ERROR: "the station failed",
+}
 
 
 class Flight:
@@ -60,6 +73,7 @@ class Flight:
         self._benched: set[int] = set()  # taken out for safety, and not yet departed in the plan
         self._troubled: set[int] = set()  # taken out for safety, and not yet back in formation
         self._tick = self._held_at = 0
+        self._waited = 0  # ticks for which the schedule has stood still
         self._now = 0.0  # the fleet's time that this tick stands for
         self._inputs.maneuver = controls.attach(scenario, self._schedule, flying=True)
 
@@ -83,7 +97,13 @@ class Flight:
                     self._tell,
                 )
             )
+        self.feed.vetting = {pilot.number: pilot.accepts for pilot in self.pilots}
         self._steering.prepare(self.pilots, self._stand_by)
+        for _ in range(round(LISTENING_TIME / self._mission.dt)):
+            self._stand_by()
+            fleet.sleep(self._mission.dt)
+            for pilot in self.pilots:
+                pilot.observe(fleet.now())
         fleet.arm(watchdog=self._steering.watchdog)
         self._stand_by()
 
@@ -105,24 +125,50 @@ class Flight:
 
     def _gather(self) -> Ending | None:
         plan, dt = self._gathering, self._mission.dt
-        first = -math.ceil((plan.climb_time + plan.travel_time + STEADYING_TIME) / dt)
-        self._tick, self._now = first, self._fleet.now()
-        for pilot, start in zip(self.pilots, plan.starts, strict=True):
+        planned = LIFTING_TIME + plan.climb_time + plan.travel_time + STEADYING_TIME
+        self._tick, self._now = -math.ceil(planned / dt), self._fleet.now()
+        for pilot in self.pilots:
             if pilot.number != pilot.agent:
                 self._tell("assigned", f"{pilot.label} has that place so that no paths cross")
-            pilot.take_off(start[2], plan.climb_time)
+            pilot.take_off()
         self._tell("takeoff", "taking off")
-        while self._tick < 0:
-            self.feed.forward()
-            if ending := self._supervise():
+        ending = self._fly_leg(Stage.TAKING_OFF, plan.climb_time, lambda _: plan.at(0.0))
+        ending = ending or self._fly_leg(Stage.GATHERING, plan.travel_time, plan.at)
+        self._waited = 0
+        while self._tick < 0 and not ending:
+            ending = self._gathering_tick(Stage.GATHERING, plan.at(math.inf))
+        if not ending:
+            for pilot in self.pilots:
+                if pilot.activity is Activity.JOINING:
+                    pilot.activity = Activity.FORMATION
+            self._tell("formation", "the agents take over")
+        return ending
+
+    def _fly_leg(
+        self, stage: Stage, duration: float, path: Callable[[float], Motion]
+    ) -> Ending | None:
+        """Until every drone has reported itself at the path's end, or has been taken out. If that
+        takes longer than planned, the schedule waits."""
+        began, last_tick = self._now, -math.ceil(STEADYING_TIME / self._mission.dt)
+        due = dict(zip(self.pilots, path(math.inf).position, strict=True))
+        while due := {p: end for p, end in due.items() if p.agent not in self._troubled}:
+            if ending := self._gathering_tick(stage, path(self._now - began)):
                 return ending
-            elapsed = (self._tick - first) * dt - plan.climb_time
-            self._guide(plan.at(elapsed), gathering=True)
-            self._finish_tick(Stage.TAKING_OFF if elapsed < 0 else Stage.GATHERING)
-        for pilot in self.pilots:
-            if pilot.activity is Activity.JOINING:
-                pilot.activity = Activity.FORMATION
-        self._tell("formation", "the agents take over")
+            if self._tick > last_tick:
+                self._tick, self._waited = last_tick, self._waited + 1
+            due = {pilot: end for pilot, end in due.items() if not pilot.is_at(end)}
+            if self._now - began > duration + GATHERING_SPARE:
+                for pilot, end in due.items():
+                    distance = math.dist(end, pilot.tracker.position)
+                    self._take_out(pilot, f"stays {distance:.2f} m from its place, and lands")
+        return None
+
+    def _gathering_tick(self, stage: Stage, places: Motion) -> Ending | None:
+        self.feed.forward()
+        if ending := self._supervise():
+            return ending
+        self._guide(places, gathering=True)
+        self._finish_tick(stage)
         return None
 
     def _manoeuvre(self) -> Ending:
@@ -137,23 +183,25 @@ class Flight:
             for pilot in self.pilots:
                 rows["present"][pilot.agent - 1] = pilot.activity is Activity.FORMATION
             arrivals = self._steering.step(self._tick, readings, rows)
-            strays = _motion([p for p in self.pilots if p.aloft and not _in_formation(p)])
+            strays = _obstacles([p for p in self.pilots if p.aloft and not _in_formation(p)])
             for pilot, *place in zip(self.pilots, *places, strict=True):
                 if _in_formation(pilot):
                     self._troubled.discard(pilot.agent)
                     self._steering.steer(pilot, rows[pilot.agent - 1], Motion(*place), strays)
             given = None if arrivals is None else readings[None]
             self._journal.add(Log(self._tick, rows[None], given, arrivals), self._now)
-            if self._has_diverged(rows):
+            if self._has_diverged(places):
                 return Ending.DIVERGED
             self._finish_tick(Stage.FORMATION, rows)
+        for pilot in self.pilots:
+            self._take_out(pilot, pilot.failure_to_rejoin(USUAL_REJOIN_TIME))
         return Ending.COMPLETED
 
     def _land(self) -> None:
         if self.ending is not Ending.EMERGENCY_STOP:
-            self._tell("land", f"landing: {self.ending}")
+            self._tell("land", f"landing: {_WHY_LANDING[self.ending]}")
         self._wanted[:] = False
-        places = _motion(self.pilots)._replace(velocity=np.zeros((len(self.pilots), 3)))
+        places = Motion(_positions(self.pilots), np.zeros((len(self.pilots), 3)))
         deadline = self._now + LANDING_TIME
         while any(pilot.in_flight for pilot in self.pilots) and self._now < deadline:
             try:
@@ -164,6 +212,8 @@ class Flight:
                 self.ending = Ending.EMERGENCY_STOP
             self._guide(places)
             self._finish_tick(Stage.LANDING)
+        for pilot in self.pilots:
+            self._take_out(pilot, f"has not landed in {LANDING_TIME:g} s" * pilot.in_flight)
         self._journal.publish(Stage.OVER, self._tick, self._idle_rows(), self.pilots)
         self._steering.finish()
 
@@ -174,18 +224,29 @@ class Flight:
                 pilot.stop()
             self._tell("stop", "emergency stop: the motors are cut")
             return Ending.EMERGENCY_STOP
+        gaps = [pilot.tracker.inertial.pressure_gap for pilot in self.pilots if pilot.aloft]
+        weather = statistics.median(gaps) if len(gaps) > 1 else 0.0
         for pilot in self.pilots:
-            for danger in filter(None, (pilot.observe(self._now), self._steering.listen(pilot))):
-                self._journal.incidents.append(f"{pilot.label} {danger}")
-                self._tell("safety", self._journal.incidents[-1])
-                if pilot.activity is Activity.SINKING:
-                    self._journal.flagged_at[pilot.agent] = self._tick * self._mission.dt
-                self._benched.add(pilot.agent)
-                self._troubled.add(pilot.agent)
-                self._controls.depart(pilot.agent)
+            self._take_out(pilot, pilot.observe(self._now, self.pilots, weather))
+            self._take_out(pilot, self._steering.listen(pilot))
         if len(self._troubled) == len(self.pilots):
             return Ending.NO_DRONES_LEFT
         return Ending.LANDED_ON_REQUEST if self._controls.landing else None
+
+    def _take_out(self, pilot: Pilot, danger: str) -> None:
+        """Records an incident, unless `danger` is empty."""
+        if not danger:
+            return
+        incidents, silence = self._journal.incidents, f"{pilot.label} {LINK_LOST}"
+        if danger == RESTARTED and silence in incidents:  # that was the drone booting
+            incidents.remove(silence)
+        incidents.append(f"{pilot.label} {danger}")
+        self._tell("safety", incidents[-1])
+        if pilot.activity is Activity.SINKING:
+            self._journal.flagged_at[pilot.agent] = self._tick * self._mission.dt
+        self._benched.add(pilot.agent)
+        self._troubled.add(pilot.agent)
+        self._controls.depart(pilot.agent)
 
     def _apply_faults(self) -> None:
         tick, schedule = self._tick, self._schedule
@@ -210,22 +271,25 @@ class Flight:
         underside = float(places.position[:, 2].min() - UNDERSIDE * self._airspace.ellipsoid[2])
         for pilot, *place in zip(self.pilots, *places, strict=True):
             wanted = self._wanted[pilot.agent - 1] and pilot.agent not in self._benched
-            if not (wanted or gathering):
+            if pilot.agent in self._benched or not (wanted or gathering):
                 pilot.leave()
             if _in_formation(pilot) or not (wanted or pilot.in_flight):
                 continue
             others = [other for other in self.pilots if other is not pilot]
-            aloft = _motion([other for other in others if other.aloft]).position
-            around = Surroundings(Motion(*place), _motion(others), aloft, underside)
-            if wanted and not gathering and (pilot.in_flight or self._steering.may_take_off(pilot)):
-                pilot.come_back(around)
+            aloft = _positions([other for other in others if other.aloft])
+            around = Surroundings(Motion(*place), _obstacles(others), aloft, underside)
+            if wanted and not gathering:
+                pilot.come_back(around, cleared=self._steering.may_take_off(pilot))
             pilot.guide(around, gathering=gathering)
 
-    def _has_diverged(self, rows: NDArray[Any]) -> bool:
-        flying = rows[self._airspace.indices][rows["present"][self._airspace.indices]]
-        error = math.sqrt(
-            ((flying["position"] - flying["target"]) ** 2).sum() / max(len(flying), 1)
-        )
+    def _has_diverged(self, places: Motion) -> bool:
+        """Height counts, in a 2-D formation too."""
+        squares = [
+            math.dist(place, pilot.tracker.position) ** 2
+            for pilot, place in zip(self.pilots, places.position, strict=True)
+            if _in_formation(pilot)
+        ]
+        error = math.sqrt(sum(squares) / max(len(squares), 1))
         if error <= self._spec.safety.max_error:
             self._held_at = self._tick
         elif (self._tick - self._held_at) * self._mission.dt > DIVERGED_TIME:
@@ -235,7 +299,7 @@ class Flight:
 
     def _finish_tick(self, stage: Stage, rows: NDArray[Any] | None = None) -> None:
         """Shows this tick, and waits for the next."""
-        self._steering.transmit(self._tick, self._now, self._inputs.maneuver)
+        self._steering.transmit(self._tick + self._waited, self._now, self._inputs.maneuver)
         shown = self._idle_rows() if rows is None else rows
         self._journal.publish(stage, self._tick, shown, self.pilots)
         self._tick += 1
@@ -260,7 +324,10 @@ def _in_formation(pilot: Pilot) -> bool:
     return pilot.activity is Activity.FORMATION
 
 
-def _motion(pilots: list[Pilot]) -> Motion:
-    positions = np.array([pilot.tracker.position for pilot in pilots]).reshape(-1, 3)
-    velocities = np.array([pilot.tracker.velocity * pilot.aloft for pilot in pilots])
-    return Motion(positions, velocities.reshape(-1, 3))
+def _positions(pilots: Sequence[Pilot]) -> Floats:
+    return np.array([pilot.tracker.position for pilot in pilots]).reshape(-1, 3)
+
+
+def _obstacles(pilots: Sequence[Pilot]) -> Motion:
+    rows = [(at, p.tracker.velocity * p.aloft) for p in pilots for at in p.occupies()]
+    return Motion(*np.array(rows).reshape(-1, 2, 3).swapaxes(0, 1))

@@ -30,14 +30,8 @@ class PoseFeed:
         self.counts: Counter[str] = Counter()
         self._fleet, self._source, self._names, self._period = fleet, source, names, period
         self._sent_at = -math.inf
-        self._withheld: set[int] = set()
-
-    def withhold(self, drone: int) -> None:
-        """Its poses are wrong, so it does better without them."""
-        self._withheld.add(drone)
-
-    def resume(self, drone: int) -> None:
-        self._withheld.discard(drone)
+        # By drone: whether it should be given this position.
+        self.vetting: Mapping[int, Callable[[Sequence[float]], bool]] = {}
 
     def forward_if_due(self) -> None:
         if self._fleet.now() - self._sent_at >= self._period:
@@ -48,12 +42,12 @@ class PoseFeed:
             return
         self._sent_at, poses = self._fleet.now(), usable(self._source())
         for drone, name in self._names.items():
-            if drone in self._withheld:
-                self.counts["poses_withheld"] += 1
-            elif pose := poses.get(name):
-                self._fleet.send_pose(drone, pose.position, pose.quaternion)
-            else:
+            if not (pose := poses.get(name)):
                 self.counts["poses_missing"] += 1
+            elif drone in self.vetting and not self.vetting[drone](pose.position):
+                self.counts["poses_withheld"] += 1
+            else:
+                self._fleet.send_pose(drone, pose.position, pose.quaternion)
 
 
 def usable(poses: Mapping[str, Pose]) -> dict[str, Pose]:

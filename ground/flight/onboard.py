@@ -23,22 +23,19 @@ from ground.flight.remote import Remote
 from ground.flight.startup import require
 from ground.flight.steering import Steering
 from ground.live import Activity
+from onboard.methods import with_all_counters
 from protocol import encode, messages
 from protocol.drops import Rule
 from protocol.messages import Action
+from sim_backend.briefing import counter_names
 from sim_backend.faults import Fault, FaultSchedule, RuleSlots
 from sim_backend.mission import Maneuver, Mission
 from sim_backend.node import configuration_message
-from sim_backend.simulation import COUNTER_NAMES
 
 POLL_PERIOD = 0.01  # s
 TAKE_BACK_TIME = 1.0  # s for which the station steers on after the last reason to
 LAST_ATTEMPTS = 4
 LAST_WAIT = 0.4  # s for the answers to each
-PILOT_COUNTER_NAMES = (*COUNTER_NAMES, "failsafes", "clock_jumps")
-
-_GUIDED = (Activity.JOINING, Activity.LEAVING, Activity.SINKING)
-_COMING_DOWN = (Activity.LANDING, Activity.GIVEN_UP)
 
 
 @dataclass
@@ -106,7 +103,7 @@ class OnboardSteering(Steering):
                 remote.transmit()
             meanwhile()
             self._fleet.sleep(POLL_PERIOD)
-        require([_has_app(drone) for drone in self._drones.values()])
+        require([_has_app(drone, self._mission) for drone in self._drones.values()])
         # The app watches for the station's silence from its first Clock on.
         for pilot in pilots:
             self._fleet.stream_app(pilot.number, "clocks", encode(messages.Clock(0, 0)))
@@ -124,13 +121,18 @@ class OnboardSteering(Steering):
             return ""
         if pilot.activity is Activity.GIVEN_UP or remote.mode is Action.LAND:
             drone.cleared = False
-        if pilot.activity in _COMING_DOWN:
+        if not pilot.guided:
             return ""
         if remote.mode is Action.LAND:
             pilot.let_land()
             return "has not heard the station, and lands by itself"
+        app_steers = remote.mode is not Action.STOP
+        if app_steers and pilot.activity is not Activity.FORMATION:
+            pilot.excuse()
         if remote.failure and not drone.failure_told:
             drone.failure_told = True
+            if app_steers:
+                pilot.let_land()
             return f"{remote.failure}, and lands"
         return ""
 
@@ -168,9 +170,9 @@ class OnboardSteering(Steering):
             pilot.counts["take_backs"] += now > drone.taken_back_until
             drone.taken_back_until = now + TAKE_BACK_TIME
         if drone.remote.mode is Action.FORMATION and self._wanted(drone) is Action.FORMATION:
-            pilot.hand_over()
+            pilot.hand_over(place)
         else:
-            pilot.follow(guidance.track(tracker.position, place), strays)
+            pilot.stand_in(place, strays)
 
     def transmit(self, tick: int, now: float, maneuver: Maneuver) -> None:
         origin = now - tick * self._mission.dt
@@ -211,25 +213,26 @@ class OnboardSteering(Steering):
 
     def counters(self) -> dict[str, int]:
         remotes = [drone.remote for drone in self._drones.values()]
-        totals = Counter(dict.fromkeys(PILOT_COUNTER_NAMES, 0))
+        names = counter_names(self._mission.method, "failsafes", "clock_jumps")
+        totals = Counter(dict.fromkeys(names, 0))
         totals["clamped_values"] = self._uplink.clamped_values
         for remote in remotes:
             values = remote.reported_counts or ()
-            totals.update(dict(zip(PILOT_COUNTER_NAMES, values, strict=False)))
+            totals.update(dict(zip(names, values, strict=False)))
             totals.update(remote.counts, counts_missing=not values)
-        return dict(totals)
+        return with_all_counters(totals)
 
     def _wanted(self, drone: _Drone) -> Action | None:
         activity, remote = drone.pilot.activity, drone.remote
         if activity is Activity.FORMATION:
             taken_back = self._fleet.now() < drone.taken_back_until
             return Action.RELEASE if taken_back else Action.FORMATION
-        if activity in _GUIDED:
+        if drone.pilot.guided:
             return Action.RELEASE
         may_steer = remote.mode is not Action.STOP or remote.asked == Action.FORMATION
         if may_steer and activity is Activity.GROUNDED:
             return Action.STOP  # or a crashed drone would start again once it is set upright
-        return Action.LAND if may_steer and activity in _COMING_DOWN else None
+        return Action.LAND if may_steer else None
 
     def _needs_leaders(self, drone: _Drone) -> bool:
         """Followers hear leaders that fly over the air."""
@@ -272,11 +275,12 @@ def _fault_command(slot: int, rule: Rule, sequence: int) -> messages.FaultComman
     return messages.FaultCommand(sequence, slot, *rule)
 
 
-def _has_app(drone: _Drone) -> Finding:
+def _has_app(drone: _Drone, mission: Mission) -> Finding:
     remote = drone.remote
     problem = remote.failure if remote.answered else "has no garkf app that answers"
     message = (
         f"Before take-off, {drone.pilot.label} {problem}. "
-        "Flash it with the app from `garkf firmware`, or fly without --onboard."
+        f"Flash it with an app from `garkf firmware` that has {mission.method.name} in "
+        f"{mission.dimension}-D, or fly without --onboard."
     )
     return Finding("app", not remote.failure, message)

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 
 from ground.clearance import Finding
 from ground.clearance.airspace import Airspace, Floats
 from ground.files import Drone
-from ground.fleet import DongleLoad, Fleet, FleetError
+from ground.fleet import DongleLoad, DroneState, Fleet, FleetError, NotReadyError
+from ground.fleet.fleet import SMALL_VARIANCE
 from ground.flight.gathering import Gathering
 from ground.flight.pilot import takeoff_voltage
 from ground.scenario.schema import Spec
 
 LARGEST_MISPLACEMENT = 0.5  # m between the floor and the height that a standing drone reports
+SAME_PLACE = 0.05  # m, less than a drone is wide
+UNOBSERVED = 1.0  # m² of variance
 
 
 class PreflightError(FleetError):
@@ -44,9 +48,15 @@ def start_up(
     require([_battery(fleet, drone, labels[drone], spec, crew[drone]) for drone in fleet.drones])
     require([_radio(load) for load in fleet.measure_radio(meanwhile)])
     fleet.configure()
-    fleet.reset_estimator(meanwhile=meanwhile)
+    try:
+        fleet.reset_estimator(meanwhile=meanwhile)
+    except NotReadyError as error:
+        require([_positioned(labels[drone], fleet.state(drone)) for drone in error.problems])
+        raise
     standing = np.array([fleet.state(drone).position for drone in fleet.drones])
     require([_on_floor(*pair) for pair in zip(labels.values(), standing[:, 2], strict=True)])
+    places = zip(labels.values(), standing, strict=True)
+    require([_apart(*first, *second) for first, second in combinations(places, 2)])
     gathering = Gathering.plan(airspace, standing, goals)
     require([gathering.check(airspace, [labels[fleet.drones[row]] for row in gathering.order])])
     return gathering
@@ -71,6 +81,24 @@ def _radio(load: DongleLoad) -> Finding:
         f"{slower} a dongle on another channel."
     )
     return Finding("radio", load.fits, message, {"packets": load.needed, "capacity": load.capacity})
+
+
+def _positioned(label: str, state: DroneState) -> Finding:
+    """A Flow deck sees the height and the speed, so only x and y stay unobserved."""
+    x, y, z = state.variance
+    message = (
+        f"Before take-off, {label} knows its height but not where it is in the room, as with a "
+        "Flow deck alone. Give the drones Lighthouse, Loco or motion capture."
+    )
+    return Finding("positioning", not (min(x, y) > UNOBSERVED and z < SMALL_VARIANCE), message)
+
+
+def _apart(first: str, here: Floats, second: str, there: Floats) -> Finding:
+    message = (
+        f"Before take-off, {first} and {second} report the same position. Check that each has a "
+        "rigid body of its own, or a positioning system other than a Flow deck."
+    )
+    return Finding("positioning", math.dist(here, there) > SAME_PLACE, message)
 
 
 def _on_floor(label: str, height: float) -> Finding:

@@ -29,8 +29,8 @@ class Activity(StrEnum):
     JOINING = "joining"  # the station guides it to its place
     FORMATION = "formation"  # its agent steers it
     LEAVING = "leaving"  # the station guides it down, clear of the others
-    LANDING = "landing"  # the last stretch, under its own planner
-    SINKING = "sinking"  # its position cannot be trusted, so it comes down by time
+    LANDING = "landing"  # the last stretch, until the floor carries it
+    SINKING = "sinking"  # its position cannot be trusted, so it comes down by what it feels
     GIVEN_UP = "given up"  # its link is lost
 
 

@@ -6,6 +6,10 @@
 #define HOLD_GAIN 1.5f          // 1/s
 #define HOLD_SPEED 0.5f         // m/s on each level axis
 #define TOUCHDOWN_HEIGHT 0.05f  // m above the floor
+#define TOUCHDOWN_SPEED 0.2f    // m/s
+#define FLARE_GAIN 0.7f         // 1/s: speed of descent per metre of height
+#define FLARE_HEIGHT 0.5f       // m above the floor, more than a positioning system is off
+#define RESTING_TIME 1.0f       // s for which it must fail to descend, to count as down
 #define LANDING_MARGIN 3.0f     // s, on top of the time that the descent should take
 #define LONGEST_LANDING 120.0f  // s
 
@@ -72,10 +76,11 @@ static void enter(GarkfPilot *pilot, uint8_t action) {
         // Where it would coast to, so that it need not turn back.
         pilot->spot[axis] = pilot->own.position[axis] + config->lag * pilot->own.velocity[axis];
     }
-    float speed = garkf_minf(pilot->vertical_speed, config->max_speed);
+    float speed = garkf_minf(garkf_minf(pilot->vertical_speed, config->max_speed), TOUCHDOWN_SPEED);
     float descent = garkf_maxf(pilot->own.position[2] - pilot->floor, 0.0f) / speed;
-    float allowed = garkf_minf(1.5f * descent + LANDING_MARGIN, LONGEST_LANDING);
+    float allowed = garkf_minf(descent + LANDING_MARGIN, LONGEST_LANDING);
     pilot->landing_ticks = (uint16_t)(allowed / config->dt);
+    pilot->resting_ticks = 0;
 }
 
 static float approach(float goal, float position, float speed) {
@@ -114,6 +119,21 @@ static void fly_formation(GarkfPilot *pilot, GarkfVector velocity, const GarkfPo
     garkf_agent_sense(node, tick + 1, next_position, next_velocity);
 }
 
+// No reported height is exact enough to cut the motors by, so it presses on until the floor stops it.
+static float descend(GarkfPilot *pilot) {
+    bool sees = pilot->blindness_ms == 0;
+    float height = pilot->own.position[2] - pilot->floor;
+    float flare = garkf_maxf(sees ? FLARE_GAIN * height : 0.0f, TOUCHDOWN_SPEED);
+    float speed = garkf_minf(flare, pilot->vertical_speed);
+    bool resting = sees && height < FLARE_HEIGHT && pilot->own.velocity[2] > -0.5f * speed;
+    pilot->resting_ticks = (uint8_t)garkf_max(pilot->resting_ticks + (resting ? 1 : -1), 0);
+    bool down = (float)pilot->resting_ticks * pilot->node.config.dt >= RESTING_TIME;
+    if (down || pilot->landing_ticks-- == 0) {
+        stop(pilot);
+    }
+    return -speed;
+}
+
 static void fly_alone(GarkfPilot *pilot, GarkfVector velocity) {
     const float *position = pilot->own.position;
     bool sees = pilot->blindness_ms == 0;
@@ -126,10 +146,7 @@ static void fly_alone(GarkfPilot *pilot, GarkfVector velocity) {
                 &pilot->node, pilot->time.tick, &pilot->own, pilot->beacon);
     }
     if (pilot->acting == GARKF_ACTION_LAND) {
-        velocity[2] = -pilot->vertical_speed;
-        if (position[2] <= pilot->floor + TOUCHDOWN_HEIGHT || pilot->landing_ticks-- == 0) {
-            stop(pilot);
-        }
+        velocity[2] = descend(pilot);
     }
 }
 

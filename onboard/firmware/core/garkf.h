@@ -97,6 +97,7 @@ typedef struct {
     uint16_t silence_ms;     // since the station was heard
     uint16_t blindness_ms;   // since the last sound readings
     uint16_t landing_ticks;  // left until it counts as down, whatever its height reads
+    uint8_t resting_ticks;   // for which the floor seems to have stopped its descent
     uint32_t failsafes;      // times that it held or landed unasked
     GarkfVector spot;        // where it holds, m
 

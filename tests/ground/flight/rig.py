@@ -1,5 +1,6 @@
 """Flies scenarios on the simulated fleet, with a script that acts at given times."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from ground.clearance.airspace import Airspace
 from ground.clearance.plan import flight_traffic, onboard_radio
 from ground.files import Drone
 from ground.fleet import SimulatedFleet
+from ground.flight import Pose
 from ground.flight.run import fly_fleet
 from ground.flight.virtual import virtual_setup, with_apps
 from ground.live import Controls
@@ -29,6 +31,7 @@ SMALL = {
     "links": {"availability": 0.6},
     "safety": {"fence": [[-2, -2, 0], [3, 2, 2.5]]},
 }
+CLOSE = 0.05  # m from its target, which a sound drone keeps
 # Drone 2 flies straight above drone 1.
 STACKED = {
     "formation.positions": [
@@ -97,6 +100,13 @@ class Rig:
         assert not self._script, "the flight ended before its script"
         return result
 
+    def poses(self):
+        """What faultless motion capture sees."""
+        return {
+            f"cf{number}": Pose(drone.position, 0.0, _quaternion(math.radians(drone.heading)))
+            for number, drone in self.swarm.truth().drones.items()
+        }
+
     def activities(self, agent):
         """What it did, in order."""
         seen = [snapshot.drones[agent].activity.value for snapshot in self.snapshots]
@@ -116,6 +126,10 @@ class Rig:
         for step in [step for step in self._script if step[0] <= snapshot.time + 1e-9]:
             self._script.remove(step)
             step[1](*step[2])
+
+
+def _quaternion(yaw):
+    return 0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)
 
 
 def worst_error(result, agents, since=0.0):

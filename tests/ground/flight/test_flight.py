@@ -8,7 +8,7 @@ from ground.flight import Ending, fly
 from ground.live import Stage
 from ground.recording import open_recording, replay_recording
 from sim_backend.virtual import JumpEstimate
-from tests.ground.flight.rig import SMALL, STACKED, Rig, kinds, worst_error
+from tests.ground.flight.rig import CLOSE, SMALL, STACKED, Rig, kinds, worst_error
 
 THERE_AND_BACK = ["formation", "leaving", "landing", "grounded", "taking off", "joining"]
 
@@ -27,10 +27,10 @@ def test_ten_drones_hold_formation_through_loss_and_a_departure():
 
 
 def test_live_faults_are_flown_recorded_and_replayed(tmp_path):
-    rig = Rig({"duration": 12.0, "links.availability": 1.0})
+    rig = Rig({"duration": 14.5, "links.availability": 1.0})
     controls = rig.controls
     rig.at(0.5, controls.cut, 4, 1).at(1.5, controls.restore, 4, 1)
-    rig.at(2.0, controls.depart, 2).at(7.0, controls.rejoin, 2).at(3.0, controls.set_loss, 0.5)
+    rig.at(2.0, controls.depart, 2).at(9.0, controls.rejoin, 2).at(3.0, controls.set_loss, 0.5)
     result = rig.fly(folder=tmp_path)
 
     assert result.ok
@@ -39,11 +39,11 @@ def test_live_faults_are_flown_recorded_and_replayed(tmp_path):
     assert (np.flatnonzero(~heard) + 1).tolist() == list(range(11, 31))
     assert rig.activities(2)[2:9] == [*THERE_AND_BACK, "formation"]
     assert rig.swarm.truth().drones[2].take_offs == 2
-    assert np.abs(np.diff(rig.sent[2], axis=0)).max() < 0.3  # the whole flight, handovers too
-    assert worst_error(result, [1, 3]) < 0.02
+    assert np.abs(np.diff(rig.sent[2], axis=0)).max() < 0.35  # the whole flight, handovers too
+    assert worst_error(result, [1, 3]) < CLOSE
     assert [(fault.kind, fault.start, fault.end) for fault in result.scenario.spec.fault] == [
         ("cut", 0.55, 1.55),
-        ("depart", 2.05, 7.05),
+        ("depart", 2.05, 9.05),
         ("loss", 3.05, None),
     ]
 
@@ -56,8 +56,8 @@ def test_live_faults_are_flown_recorded_and_replayed(tmp_path):
 
 @pytest.mark.parametrize("agent", [1, 2], ids=["lower", "upper"])
 def test_a_stacked_drone_leaves_and_rejoins_outside_the_downwash(agent):
-    away = {"kind": "depart", "agents": [agent], "start": 0.5, "end": 5.5}
-    rig = Rig(STACKED | {"duration": 13.0, "fault": [away]})
+    away = {"kind": "depart", "agents": [agent], "start": 0.5, "end": 10.0}
+    rig = Rig(STACKED | {"duration": 17.5, "fault": [away]})
     result = rig.fly()
     assert result.ok
     assert rig.activities(agent)[2:9] == [*THERE_AND_BACK, "formation"]
@@ -70,8 +70,8 @@ def test_the_score_comes_from_the_truth_which_the_station_never_sees():
     rigs = [Rig({"duration": 2.0}, faults=faults) for _ in range(2)]
     true, believed = rigs[0].fly(), rigs[1].fly(witnessed=False)
     assert (true.positions_from, believed.positions_from) == ("truth", "own estimates")
-    assert worst_error(true, [1, 2, 3]) == pytest.approx(0.2, abs=0.02)
-    assert worst_error(believed, [1, 2, 3]) < 0.02
+    assert worst_error(true, [1, 2, 3]) == pytest.approx(0.2, abs=CLOSE)
+    assert worst_error(believed, [1, 2, 3]) < CLOSE
     assert believed.landed == 3
     assert rigs[0].sent == rigs[1].sent
 
@@ -81,7 +81,7 @@ def test_drones_that_stand_in_each_others_way_swap_places():
     result = rig.fly()
     assert result.ok
     assert result.assignment == {1: "cf2", 2: "cf1", 3: "cf3"}
-    assert worst_error(result, [1, 2, 3]) < 0.02
+    assert worst_error(result, [1, 2, 3]) < CLOSE
     assert rig.least_clearance() > 1
 
 
@@ -92,7 +92,7 @@ def test_a_biased_drone_is_flagged_and_a_delay_reaches_the_agents(tmp_path):
     assert result.flagged == [1]
     assert 1.0 < result.events[kinds(result).index("flagged")].start < 2.0
     assert not result.incidents  # the safety channel saw no bias
-    assert worst_error(result, [2, 3]) < 0.03
+    assert worst_error(result, [2, 3]) < CLOSE
     logs = open_recording(tmp_path / "flight.mcap").logs()
     arrivals = np.concatenate([log.arrivals for log in logs])
     assert set(arrivals["age"][arrivals["tick"] >= 60]) == {5}

@@ -91,7 +91,7 @@ def test_two_flights_in_a_row_on_served_drones_with_a_live_cut(scenario_file, tm
 def test_ctrl_c_lands_and_a_second_one_cuts_the_motors(scenario_file, tmp_path):
     high = ("--set", "flight.altitude=1.0")  # so that a fall breaks them
     with garkf("fly", scenario_file, "--virtual", "--json", "--out", tmp_path, *high) as flight:
-        for cue in ("agents take over", "landing: landed on request"):
+        for cue in ("agents take over", "landing: asked to"):
             read_until(flight.stderr, cue)
             flight.send_signal(signal.SIGINT)
         summary = json.loads(flight.stdout.read())

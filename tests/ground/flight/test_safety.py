@@ -24,7 +24,7 @@ from sim_backend.virtual import (
     Stage,
     StickVariance,
 )
-from tests.ground.flight.rig import STACKED, Rig, kinds, worst_error
+from tests.ground.flight.rig import CLOSE, STACKED, Rig, kinds, worst_error
 
 BRIEF = {"duration": 3.5}
 
@@ -37,13 +37,13 @@ def assert_taken_out(result, why, landed=3):
     assert (result.ending, result.landed, result.ok) == (Ending.COMPLETED, landed, False)
     assert result.trace.present[-1, :3].tolist() == [True, False, True]
     assert result.collisions == 0
-    assert worst_error(result, [1, 3]) < 0.02
+    assert worst_error(result, [1, 3]) < CLOSE
 
 
 @pytest.mark.parametrize(
     ("fault", "why"), [(JumpEstimate(), "jumped"), (FreezeEstimate(), "frozen")]
 )
-def test_a_drone_with_a_wrong_position_is_flagged_and_comes_down_by_time(fault, why):
+def test_a_drone_with_a_wrong_position_is_flagged_and_comes_down(fault, why):
     result = Rig(BRIEF).inject(1.0, 2, fault).fly()
     assert_taken_out(result, why)
     assert result.flagged == [2]
@@ -55,7 +55,7 @@ def test_one_wild_report_is_left_out_and_nothing_more():
     result = rig.fly()
     assert result.ok
     assert result.counters["reports_rejected"] == 2
-    assert worst_error(result, [1, 2, 3]) < 0.02
+    assert worst_error(result, [1, 2, 3]) < CLOSE
 
 
 def test_the_drone_below_steps_aside_for_one_that_sinks_blindly():
@@ -101,16 +101,17 @@ def test_a_short_silence_is_ridden_out_and_a_long_one_gives_the_drone_up():
     ]
 
 
-@pytest.mark.parametrize(("stage", "landed"), [(Stage.TAKE_OFF, 3), (Stage.STREAMING, 2)])
+@pytest.mark.parametrize(("stage", "landed"), [(Stage.STREAMING, 3), (None, 2)])
 def test_a_link_that_dies_before_the_manoeuvre_costs_only_that_drone(stage, landed):
-    result = Rig({"duration": 1.5}, faults=[(0, 2, Silence(stage=stage))]).fly()
+    rig = Rig({"duration": 1.5}, faults=[(0, 2, Silence(stage=stage))] if stage else [])
+    result = (rig if stage else rig.inject(-2.0, 2, Silence())).fly()
     assert_taken_out(result, "lost its link", landed)
 
 
 def test_a_drone_that_was_lost_on_the_floor_rejoins_after_a_restart():
-    away = {"kind": "depart", "agents": [2], "start": 0.0, "end": 7.0}
-    rig = Rig({"duration": 16.0, "fault": [away]}, parameters={"stabilizer.controller": 2})
-    result = rig.inject(5.0, 2, Silence(1.5)).inject(7.5, 2, Reboot()).fly()
+    away = {"kind": "depart", "agents": [2], "start": 0.0, "end": 9.5}
+    rig = Rig({"duration": 19.0, "fault": [away]}, parameters={"stabilizer.controller": 2})
+    result = rig.inject(7.5, 2, Silence(1.5)).inject(10.0, 2, Reboot()).fly()
     assert result.ok
     assert any("is locked" in event.text for event in result.events)
     assert kinds(result).index("lost") < kinds(result).index("joined")
@@ -184,7 +185,7 @@ def test_a_full_disk_costs_the_recording_its_end_and_nothing_more(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
     assert result.ok
-    assert worst_error(result, [1, 2, 3]) < 0.02
+    assert worst_error(result, [1, 2, 3]) < CLOSE
     assert any("flight.mcap is incomplete" in note for note in result.notes)
     assert not open_recording(tmp_path / "flight.mcap").summary  # it opens, and has no ending
 
@@ -192,7 +193,7 @@ def test_a_full_disk_costs_the_recording_its_end_and_nothing_more(tmp_path):
 def test_the_log_clock_may_wrap_in_flight():
     result = Rig(BRIEF, faults=[(0.0, 2, SetClock(2**24 - 9000))]).fly()
     assert result.ok
-    assert worst_error(result, [1, 2, 3]) < 0.02
+    assert worst_error(result, [1, 2, 3]) < CLOSE
 
 
 @pytest.mark.parametrize(

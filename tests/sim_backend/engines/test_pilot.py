@@ -69,7 +69,7 @@ def test_seven_fly_through_loss_and_a_departure_on_one_dongle():
     stayed = [ground.errors[drone] for drone in ground.drones if drone != 3]
     assert np.max(stayed) < 0.1
     assert np.linalg.norm(ground.target(1, 200) - ground.target(1, 0)) > 0.5  # it had to move
-    ground.run(4)
+    ground.run(5.5)
     assert_safely_down(ground)
 
     counts = sum((ground.truth(drone).counts for drone in ground.drones), Counter())
@@ -206,8 +206,9 @@ def test_a_landing_ends_even_if_the_height_never_reads_low():
     ground = flying()
     ground.swarm.inject(1, FreezeEstimate())
     ground.command(Action.LAND)
-    ground.run(4)
+    ground.run(5.5)
     assert (ground.mode(1), ground.mode(2)) == (Action.LAND, Action.STOP)
+    assert 0 < ground.truth(2).hardest_touchdown < 0.3
     ground.run(4)
     assert not ground.truth(1).motors_on
 
