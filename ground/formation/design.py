@@ -42,10 +42,10 @@ def design_graph(
     if design := _clique_design(positions, max_degree, local=bool(local), floor=ZERO):
         return *design, notes
     if max_degree > dimension and size <= MAX_SYMMETRIC_AGENTS and not local:
-        edges = _symmetric_graph(positions, max_degree)
-        if edges is not None:
+        symmetric = _symmetric_graph(positions, max_degree)
+        if symmetric is not None:
             note = f"With at most {max_degree} neighbours each, the graph has little to spare."
-            return edges, design_stress(positions, edges), (note,)
+            return symmetric, design_stress(positions, symmetric), (note,)
     problem = f"found no graph that holds these {size} agents with {max_degree} neighbours each"
     raise refuse(
         "edges",

@@ -1,6 +1,7 @@
 """A given stress, restored to equilibrium from however many digits it was printed with."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -98,8 +99,8 @@ def _within(digit: Floats, given: Floats, positions: Floats, edges: Indices) -> 
     if not 0 < count <= MAX_COARSE_EDGES:
         return None
     unit, (first, second) = digit.max(), edges.T  # in this unit the solver's tolerances are fine
-    ends = sparse.coo_array((np.ones(2 * count), (edges.ravel(), np.repeat(range(count), 2))))
-    ends.resize((size, count))
+    places = (edges.ravel(), np.arange(count).repeat(2))
+    ends = sparse.coo_array((np.ones(2 * count), places), shape=(size, count))
     # The unknowns are the weights, which give these entries, and the largest move in digits.
     entries = sparse.vstack([-sparse.eye_array(count), ends])
     wanted = np.concatenate([(given + given.T)[first, second] / 2, given.diagonal()]) / unit
@@ -107,9 +108,10 @@ def _within(digit: Floats, given: Floats, positions: Floats, edges: Indices) -> 
         np.concatenate([digit[first, second], digit.diagonal()])[:, None] / unit
     )
     balance = np.pad(geometry.equilibrium_matrix(positions, edges), [(0, 0), (0, 1)])
+    limits: Any = sparse.block_array([[entries, -room], [-entries, -room]])  # the stubs want dense
     solution = linprog(
         np.eye(1, count + 1, count)[0],
-        A_ub=sparse.block_array([[entries, -room], [-entries, -room]]),
+        A_ub=limits,
         b_ub=np.concatenate([wanted, -wanted]),
         A_eq=balance,
         b_eq=np.zeros(len(balance)),
