@@ -18,6 +18,7 @@ PEER_SLIP = f32(0.15)  # m/s, by which a peer may stray from the velocity that i
 # Two drones' errors last for many ranges, and feed each other. Counting their variance once for
 # each range in this time makes the error as good as white, so that the covariance stays honest.
 SHARED_TIME = f32(0.3)  # s
+REFERENCE_SIGMA = f32(0.03)  # m; references' antennas are biased too, and nobody estimates that
 NEAREST_PEER = f32(0.05)  # m; one any closer gives no direction
 
 # Echoes are a minority. When more ranges than that are refused, the fault is the estimate's, and
@@ -93,6 +94,8 @@ def hear_fix(survey: Survey, localiser: Localiser, sender: int, stamp: int, fix:
 def level_variance(localiser: Localiser) -> f32:
     """The mean of the position's variances on x and y, m²."""
     variance: f32 = f32(0.5) * (localiser.covariance[0] + localiser.covariance[PARTS + 1])
+    if localiser.references > 0:
+        variance += REFERENCE_SIGMA * REFERENCE_SIGMA
     return variance
 
 
@@ -174,13 +177,10 @@ def move_on(
     pause the drone has stood still, while the swarm's frame drifted."""
     time = f32(abs(elapsed)) * survey.dt
     paused = abs(elapsed) > 1 and time > ODOMETRY_PATIENCE
-    references = 0
     for slot in range(survey.radio_count):
         peer = localiser.peers[slot]
         if paused or f32(ticks_since(peer.stamp, localiser.tick)) * survey.dt > OLDEST_FIX:
             peer.known = False
-        if survey.radios[slot].parked:
-            references += 1
     if paused:
         add_variance(localiser, Part.X, Part.Y, SLIP_WALK * min(time, LONGEST_PAUSE))
         add_variance(localiser, Part.TURN, Part.TURN, HEADING_SIGMA * HEADING_SIGMA)
@@ -189,7 +189,7 @@ def move_on(
     mean_y = f32(0.5) * (before_y + localiser.odometry[1])
     for _tick in range(elapsed):
         reckon(survey, localiser, mean_x, mean_y)
-    if references < 2:
+    if localiser.references < 2:
         allow_for_turning(survey, localiser, time)
 
 

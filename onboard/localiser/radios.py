@@ -71,6 +71,7 @@ class Localiser(Record):
     """All that changes. All zeros is a drone on its mark."""
 
     started: bool
+    references: int  # how many of its radios are parked
     tick: int  # modulo 65536
     bearings: int  # a Bearings
     fix: Fix  # the output

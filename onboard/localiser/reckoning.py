@@ -37,6 +37,9 @@ def add_variance(localiser: Localiser, first: int, last: int, variance: f32) -> 
 @kernel
 def stand_on_mark(survey: Survey, localiser: Localiser) -> None:
     localiser.started = True
+    for slot in range(survey.radio_count):
+        if survey.radios[slot].parked:
+            localiser.references += 1
     localiser.cosine = f32(1.0)
     localiser.mean[Part.X] = survey.mark[0]
     localiser.mean[Part.Y] = survey.mark[1]

@@ -34,7 +34,7 @@ class Oracle:
 
     @property
     def variance(self):
-        return np.trace(self.covariance[X, X]) / 2
+        return np.trace(self.covariance[X, X]) / 2 + bool(self.references) * gate.REFERENCE_SIGMA**2
 
     def locate(self, tick, height, odometry, ranges):
         odometry = np.array(odometry[:2], float)
