@@ -8,6 +8,7 @@ import pytest
 
 from onboard import compiled
 from onboard.caching import cached
+from onboard.localiser import compiled as localiser
 from onboard.methods import BUNDLED, find_method
 from onboard.records import MAX_NEIGHBOURS, State
 from onboard.subset import MAX_DIM, dtype_of, f32, kernel, own_dtype
@@ -43,11 +44,15 @@ def double_instructions(function):
     return [line for line in lines if re.search(r"\bdouble\b", line)]
 
 
-@pytest.fixture(params=["the step", *BUNDLED])
+@pytest.fixture(params=["the step", "the localiser", *BUNDLED])
 def entry_points(request):
     if request.param == "the step":
         LockstepSimulation(mission(), 1).advance(2)
         return [compiled.sense, compiled.lead, compiled.hear, compiled.act]
+    if request.param == "the localiser":
+        LockstepSimulation(mission(sensing__model="ranges"), 1).advance(2)
+        names = ("take_range", "find_self", "hear_peer", "sign_beacon", "finish_tick")
+        return [getattr(localiser, name) for name in names]
     method = find_method(request.param)
     assert method.hooks
     return [callback for _, callback in method._table._callbacks.values()]

@@ -60,26 +60,27 @@ typedef char GarkfPeerLayout[
     offsetof(GarkfPeer, distance) == 44 &&
     offsetof(GarkfPeer, silence) == 48 ? 1 : -1];
 typedef char GarkfLocaliserLayout[
-    sizeof(GarkfLocaliser) == 788 &&
+    sizeof(GarkfLocaliser) == 792 &&
     offsetof(GarkfLocaliser, started) == 0 &&
-    offsetof(GarkfLocaliser, tick) == 4 &&
-    offsetof(GarkfLocaliser, bearings) == 8 &&
-    offsetof(GarkfLocaliser, fix) == 12 &&
-    offsetof(GarkfLocaliser, cosine) == 44 &&
-    offsetof(GarkfLocaliser, sine) == 48 &&
-    offsetof(GarkfLocaliser, odometry) == 52 &&
-    offsetof(GarkfLocaliser, blindness) == 64 &&
-    offsetof(GarkfLocaliser, cruise) == 68 &&
-    offsetof(GarkfLocaliser, dissent) == 80 &&
-    offsetof(GarkfLocaliser, bad_ranges) == 84 &&
-    offsetof(GarkfLocaliser, gated_ranges) == 88 &&
-    offsetof(GarkfLocaliser, lost_bearings) == 92 &&
-    offsetof(GarkfLocaliser, mean) == 96 &&
-    offsetof(GarkfLocaliser, covariance) == 124 &&
-    offsetof(GarkfLocaliser, by_scale) == 320 &&
-    offsetof(GarkfLocaliser, by_turn) == 332 &&
-    offsetof(GarkfLocaliser, spread) == 344 &&
-    offsetof(GarkfLocaliser, peers) == 372 ? 1 : -1];
+    offsetof(GarkfLocaliser, references) == 4 &&
+    offsetof(GarkfLocaliser, tick) == 8 &&
+    offsetof(GarkfLocaliser, bearings) == 12 &&
+    offsetof(GarkfLocaliser, fix) == 16 &&
+    offsetof(GarkfLocaliser, cosine) == 48 &&
+    offsetof(GarkfLocaliser, sine) == 52 &&
+    offsetof(GarkfLocaliser, odometry) == 56 &&
+    offsetof(GarkfLocaliser, blindness) == 68 &&
+    offsetof(GarkfLocaliser, cruise) == 72 &&
+    offsetof(GarkfLocaliser, dissent) == 84 &&
+    offsetof(GarkfLocaliser, bad_ranges) == 88 &&
+    offsetof(GarkfLocaliser, gated_ranges) == 92 &&
+    offsetof(GarkfLocaliser, lost_bearings) == 96 &&
+    offsetof(GarkfLocaliser, mean) == 100 &&
+    offsetof(GarkfLocaliser, covariance) == 128 &&
+    offsetof(GarkfLocaliser, by_scale) == 324 &&
+    offsetof(GarkfLocaliser, by_turn) == 336 &&
+    offsetof(GarkfLocaliser, spread) == 348 &&
+    offsetof(GarkfLocaliser, peers) == 376 ? 1 : -1];
 typedef char GarkfNeighbourLayout[
     sizeof(GarkfNeighbour) == 20 &&
     offsetof(GarkfNeighbour, id) == 0 &&
@@ -195,7 +196,7 @@ typedef char GarkfAxisFilterLayout[
     offsetof(GarkfAxisFilter, l20) == 28 &&
     offsetof(GarkfAxisFilter, l21) == 32 ? 1 : -1];
 typedef char GarkfRangerLayout[
-    sizeof(GarkfRanger) == 1040 &&
+    sizeof(GarkfRanger) == 1044 &&
     offsetof(GarkfRanger, survey) == 0 &&
     offsetof(GarkfRanger, position) == 184 &&
     offsetof(GarkfRanger, velocity) == 196 &&

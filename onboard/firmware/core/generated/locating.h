@@ -13,6 +13,8 @@
 // Two drones' errors last for many ranges, and feed each other. Counting their variance once for
 // each range in this time makes the error as good as white, so that the covariance stays honest.
 #define GARKF_SHARED_TIME 0.3f  // s
+// m; references' antennas are biased too, and nobody estimates that
+#define GARKF_REFERENCE_SIGMA 0.03f
 #define GARKF_NEAREST_PEER 0.05f  // m; one any closer gives no direction
 
 // Echoes are a minority. When more ranges than that are refused, the fault is the estimate's, and
@@ -92,6 +94,9 @@ static inline void garkf_hear_fix(const GarkfSurvey *survey, GarkfLocaliser *loc
 // The mean of the position's variances on x and y, m².
 static inline float garkf_level_variance(const GarkfLocaliser *localiser) {
     float variance = 0.5f * (localiser->covariance[0] + localiser->covariance[GARKF_PARTS + 1]);
+    if (localiser->references > 0) {
+        variance += GARKF_REFERENCE_SIGMA * GARKF_REFERENCE_SIGMA;
+    }
     return variance;
 }
 
@@ -184,16 +189,12 @@ static inline void garkf_move_on(const GarkfSurvey *survey, GarkfLocaliser *loca
         int32_t elapsed, float before_x, float before_y) {
     float time = (float)garkf_abs(elapsed) * survey->dt;
     bool paused = garkf_abs(elapsed) > 1 && time > GARKF_ODOMETRY_PATIENCE;
-    int32_t references = 0;
     for (int32_t slot = 0; slot < survey->radio_count; slot++) {
         GarkfPeer *peer = &localiser->peers[slot];
         if (paused ||
                 (float)garkf_ticks_since(peer->stamp, localiser->tick) *
                 survey->dt > GARKF_OLDEST_FIX) {
             peer->known = false;
-        }
-        if (survey->radios[slot].parked) {
-            references += 1;
         }
     }
     if (paused) {
@@ -208,7 +209,7 @@ static inline void garkf_move_on(const GarkfSurvey *survey, GarkfLocaliser *loca
     for (int32_t _tick = 0; _tick < elapsed; _tick++) {
         garkf_reckon(survey, localiser, mean_x, mean_y);
     }
-    if (references < 2) {
+    if (localiser->references < 2) {
         garkf_allow_for_turning(survey, localiser, time);
     }
 }

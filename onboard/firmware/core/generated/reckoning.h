@@ -40,6 +40,11 @@ static inline void garkf_add_variance(GarkfLocaliser *localiser, int32_t first, 
 
 static inline void garkf_stand_on_mark(const GarkfSurvey *survey, GarkfLocaliser *localiser) {
     localiser->started = true;
+    for (int32_t slot = 0; slot < survey->radio_count; slot++) {
+        if (survey->radios[slot].parked) {
+            localiser->references += 1;
+        }
+    }
     localiser->cosine = 1.0f;
     localiser->mean[GARKF_PART_X] = survey->mark[0];
     localiser->mean[GARKF_PART_Y] = survey->mark[1];

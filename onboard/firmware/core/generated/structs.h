@@ -45,6 +45,7 @@ typedef struct {
 // All that changes. All zeros is a drone on its mark.
 typedef struct {
     bool started;
+    int32_t references;  // how many of its radios are parked
     int32_t tick;  // modulo 65536
     int32_t bearings;  // a Bearings
     GarkfFix fix;  // the output
