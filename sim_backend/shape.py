@@ -84,7 +84,9 @@ class ShapeScorer:
 
     def _start_afresh(self) -> None:
         self._count, self._squared, self._spread = 0, 0.0, 0.0
-        self._shift, self._turn, self._last = 0.0, 0.0, (0.0, 0.0)
+        self._shift: float = 0.0
+        self._turn: float = 0.0
+        self._last = 0.0, 0.0
 
 
 def over_runs(scores: Sequence[ShapeScore]) -> dict[str, float]:

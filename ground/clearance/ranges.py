@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ground.clearance.airspace import Airspace, Floats
 from ground.clearance.finding import Finding
@@ -43,7 +44,7 @@ def check_ranging(scenario: Scenario, mission: Mission) -> list[Finding]:
     airspace, references = Airspace.of(scenario), references_of(scenario.spec)
     every = max(round(SAMPLE_TIME / mission.dt), 1)
     ticks = np.union1d(np.arange(0, mission.ticks, every), [mission.ticks - 1])
-    times = ticks * mission.dt
+    times = ticks.astype(np.float64) * mission.dt
     targets = airspace.lift(mission.targets(times))[:, airspace.indices]
     return [
         _rigidity(airspace, mission, ticks, targets, references),
@@ -104,7 +105,11 @@ def _lasting_graphs(
 
 
 def _rigidity(
-    airspace: Airspace, mission: Mission, ticks: Floats, targets: Floats, references: Floats
+    airspace: Airspace,
+    mission: Mission,
+    ticks: NDArray[np.int64],
+    targets: Floats,
+    references: Floats,
 ) -> Finding:
     parked = np.broadcast_to(references, (len(ticks), *references.shape))
     places = np.concatenate([targets, parked], axis=1)
@@ -153,8 +158,8 @@ def _flow_decks(airspace: Airspace, times: Floats, targets: Floats, references: 
         f"{names[upper]}, which would take it for the floor. Keep them {needed[where]:.2f} m apart "
         "sideways, or at one height."
     )
-    figures = {"time": float(times[sample]), "drones": [airspace.drones[upper]]}
-    return Finding("flow decks", False, message, figures)  # type: ignore[arg-type]
+    time, drone = float(times[sample]), airspace.drones[upper]
+    return Finding("flow decks", False, message, {"time": time, "drones": [drone]})
 
 
 def _drift(

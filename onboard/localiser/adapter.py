@@ -1,6 +1,7 @@
 """The localiser around a step: `find_self` before `sense`, `hear_peer` beside `hear`, and
 `finish_tick` after `act`."""
 
+from onboard.linalg import clear_vector, copy_vector
 from onboard.localiser.locating import hear_fix, hear_range, locate, steer
 from onboard.localiser.radios import Bearings, Fix, Localiser, Survey
 from onboard.records import Beacon, Config, State
@@ -33,9 +34,10 @@ def find_self(ranger: Ranger, state: State, tick: int, height: f32, odometry: Ve
     """From the Flow deck's readings to `ranger.position` and `ranger.velocity`."""
     localiser = ranger.localiser
     found = locate(ranger.survey, localiser, tick, height, odometry)
-    for axis in range(3):
-        ranger.position[axis] = localiser.fix.position[axis] if found else NOWHERE
-        ranger.velocity[axis] = localiser.fix.velocity[axis]
+    copy_vector(ranger.position, localiser.fix.position)
+    copy_vector(ranger.velocity, localiser.fix.velocity)
+    if not found:
+        ranger.position[0] = NOWHERE
     state.counters.bad_ranges = localiser.bad_ranges
     state.counters.gated_ranges = localiser.gated_ranges
     state.counters.lost_bearings = localiser.lost_bearings
@@ -47,9 +49,8 @@ def hear_peer(ranger: Ranger, config: Config, beacon: Beacon) -> None:
     dimensions from this drone's own height."""
     fix = ranger.heard
     shares = ranger.survey.shares
-    for axis in range(3):
-        fix.position[axis] = beacon.position[axis]
-        fix.velocity[axis] = beacon.velocity[axis]
+    copy_vector(fix.position, beacon.position)
+    copy_vector(fix.velocity, beacon.velocity)
     if config.dimension == 2:
         fix.position[2] = beacon.position[2] if shares else ranger.localiser.fix.position[2]
         fix.velocity[2] = f32(0.0)
@@ -71,7 +72,6 @@ def sign_beacon(ranger: Ranger, config: Config, beacon: Beacon) -> None:
 @kernel
 def finish_tick(ranger: Ranger, config: Config, state: State) -> None:
     """Writes `ranger.command`. A drone that is lost keeps still."""
-    for axis in range(3):
-        ranger.command[axis] = f32(0.0)
+    clear_vector(ranger.command)
     if ranger.localiser.bearings == Bearings.FOUND:
         steer(ranger.localiser, state.command, ranger.command, config.max_speed)

@@ -1,5 +1,6 @@
 """The localiser's way in, and its correction by ranges. It checks all that it is given."""
 
+from onboard.linalg import clear_vector, copy_vector
 from onboard.localiser.radios import PARTS, Bearings, Fix, Localiser, Part, Survey
 from onboard.localiser.reckoning import (
     HEADING_SIGMA,
@@ -46,7 +47,8 @@ def ticks_since(stamp: int, tick: int) -> int:
 @kernel
 def is_within(vector: Vector, limit: f32) -> bool:
     """A NaN is not."""
-    return abs(vector[0]) < limit and abs(vector[1]) < limit and abs(vector[2]) < limit
+    within: bool = abs(vector[0]) < limit and abs(vector[1]) < limit and abs(vector[2]) < limit
+    return within
 
 
 @kernel
@@ -83,9 +85,8 @@ def hear_fix(survey: Survey, localiser: Localiser, sender: int, stamp: int, fix:
     if bounded and abs(fix.bias) + abs(fix.sigma) < FARTHEST:
         peer.known = True
         peer.stamp = stamp & 65535
-        for axis in range(3):
-            peer.fix.position[axis] = fix.position[axis]
-            peer.fix.velocity[axis] = fix.velocity[axis]
+        copy_vector(peer.fix.position, fix.position)
+        copy_vector(peer.fix.velocity, fix.velocity)
         peer.fix.bias = fix.bias
         peer.fix.sigma = fix.sigma
 
@@ -226,11 +227,9 @@ def locate(survey: Survey, localiser: Localiser, tick: int, height: f32, odometr
     if is_within(odometry, FASTEST_ODOMETRY) and abs(height) < FARTHEST:
         localiser.blindness = f32(0.0)
         localiser.fix.position[2] = height
-        for axis in range(3):
-            localiser.odometry[axis] = odometry[axis]
+        copy_vector(localiser.odometry, odometry)
     elif localiser.blindness > ODOMETRY_PATIENCE:
-        for axis in range(3):
-            localiser.odometry[axis] = f32(0.0)
+        clear_vector(localiser.odometry)
 
     move_on(survey, localiser, elapsed, before_x, before_y)
     believed = fuse_ranges(survey, localiser)

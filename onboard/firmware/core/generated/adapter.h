@@ -6,6 +6,7 @@
 // `finish_tick` after `act`.
 
 #include "structs.h"
+#include "linalg.h"
 #include "locating.h"
 
 #define GARKF_NOWHERE 10000000000.0f  // m; a position that the step refuses
@@ -23,9 +24,10 @@ static inline void garkf_find_self(GarkfRanger *ranger, GarkfState *state, int32
         float height, const GarkfVector odometry) {
     GarkfLocaliser *localiser = &ranger->localiser;
     bool found = garkf_locate(&ranger->survey, localiser, tick, height, odometry);
-    for (int32_t axis = 0; axis < 3; axis++) {
-        ranger->position[axis] = found ? localiser->fix.position[axis] : GARKF_NOWHERE;
-        ranger->velocity[axis] = localiser->fix.velocity[axis];
+    garkf_copy_vector(ranger->position, localiser->fix.position);
+    garkf_copy_vector(ranger->velocity, localiser->fix.velocity);
+    if (!found) {
+        ranger->position[0] = GARKF_NOWHERE;
     }
     state->counters.bad_ranges = localiser->bad_ranges;
     state->counters.gated_ranges = localiser->gated_ranges;
@@ -38,10 +40,8 @@ static inline void garkf_hear_peer(GarkfRanger *ranger, const GarkfConfig *restr
         const GarkfBeacon *beacon) {
     GarkfFix *fix = &ranger->heard;
     bool shares = ranger->survey.shares;
-    for (int32_t axis = 0; axis < 3; axis++) {
-        fix->position[axis] = beacon->position[axis];
-        fix->velocity[axis] = beacon->velocity[axis];
-    }
+    garkf_copy_vector(fix->position, beacon->position);
+    garkf_copy_vector(fix->velocity, beacon->velocity);
     if (GARKF_DIMENSION_OF(config->dimension) == 2) {
         fix->position[2] = shares ? beacon->position[2] : ranger->localiser.fix.position[2];
         fix->velocity[2] = 0.0f;
@@ -65,9 +65,7 @@ static inline void garkf_sign_beacon(const GarkfRanger *ranger, const GarkfConfi
 // Writes `ranger.command`. A drone that is lost keeps still.
 static inline void garkf_finish_tick(GarkfRanger *ranger, const GarkfConfig *restrict config,
         const GarkfState *state) {
-    for (int32_t axis = 0; axis < 3; axis++) {
-        ranger->command[axis] = 0.0f;
-    }
+    garkf_clear_vector(ranger->command);
     if (ranger->localiser.bearings == GARKF_BEARINGS_FOUND) {
         garkf_steer(&ranger->localiser, state->command, ranger->command, config->max_speed);
     }

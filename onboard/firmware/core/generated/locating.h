@@ -5,6 +5,7 @@
 // The localiser's way in, and its correction by ranges. It checks all that it is given.
 
 #include "structs.h"
+#include "linalg.h"
 #include "reckoning.h"
 
 #define GARKF_RANGE_SIGMA 0.1f  // m
@@ -39,7 +40,8 @@ static inline int32_t garkf_ticks_since(int32_t stamp, int32_t tick) {
 
 // A NaN is not.
 static inline bool garkf_is_within(const GarkfVector vector, float limit) {
-    return fabsf(vector[0]) < limit && fabsf(vector[1]) < limit && fabsf(vector[2]) < limit;
+    bool within = fabsf(vector[0]) < limit && fabsf(vector[1]) < limit && fabsf(vector[2]) < limit;
+    return within;
 }
 
 // Its slot, or −1.
@@ -82,10 +84,8 @@ static inline void garkf_hear_fix(const GarkfSurvey *survey, GarkfLocaliser *loc
     if (bounded && fabsf(fix->bias) + fabsf(fix->sigma) < GARKF_FARTHEST) {
         peer->known = true;
         peer->stamp = stamp & 65535;
-        for (int32_t axis = 0; axis < 3; axis++) {
-            peer->fix.position[axis] = fix->position[axis];
-            peer->fix.velocity[axis] = fix->velocity[axis];
-        }
+        garkf_copy_vector(peer->fix.position, fix->position);
+        garkf_copy_vector(peer->fix.velocity, fix->velocity);
         peer->fix.bias = fix->bias;
         peer->fix.sigma = fix->sigma;
     }
@@ -247,13 +247,9 @@ static inline bool garkf_locate(const GarkfSurvey *survey, GarkfLocaliser *local
     if (garkf_is_within(odometry, GARKF_FASTEST_ODOMETRY) && fabsf(height) < GARKF_FARTHEST) {
         localiser->blindness = 0.0f;
         localiser->fix.position[2] = height;
-        for (int32_t axis = 0; axis < 3; axis++) {
-            localiser->odometry[axis] = odometry[axis];
-        }
+        garkf_copy_vector(localiser->odometry, odometry);
     } else if (localiser->blindness > GARKF_ODOMETRY_PATIENCE) {
-        for (int32_t axis = 0; axis < 3; axis++) {
-            localiser->odometry[axis] = 0.0f;
-        }
+        garkf_clear_vector(localiser->odometry);
     }
 
     garkf_move_on(survey, localiser, elapsed, before_x, before_y);
