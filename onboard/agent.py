@@ -186,6 +186,14 @@ class Agent:
         return self._vector(self._state["position"]) if located else None
 
     @property
+    def suspects(self) -> tuple[int, ...]:
+        """The ids whose position it reports as wrong now, its own among them if it doubts its own
+        fix. Of the bundled methods only anchored reports any."""
+        state = self._state
+        ids = [id for slot, id in enumerate(self.neighbours) if state["suspects"] >> slot & 1]
+        return tuple(sorted([*ids, self.id] if state["doubts_own_fix"] else ids))
+
+    @property
     def counters(self) -> dict[str, int]:
         """How often each clamp, rejection and fallback has happened."""
         return with_all_counters(self._method.counts(self._whole["state"]))

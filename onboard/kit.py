@@ -33,6 +33,7 @@ from onboard.linalg import (
     set_diagonal,
     squared_norm,
     trace,
+    turn,
 )
 from onboard.records import (
     LONG_AGO,
@@ -46,14 +47,15 @@ from onboard.records import (
     State,
 )
 from onboard.settings import Swarm
-from onboard.steering import steer_to_target
+from onboard.steering import steer_ahead, steer_to_target
 from onboard.subset import MAX_DIM, Matrix, Record, Vector, counter, f32, kernel, sent, sqrt, u32
-from onboard.uncertainty import noise_variance, unseen_variance
+from onboard.uncertainty import MODEL_VARIANCE, noise_variance, unseen_variance
 
 __all__ = [
     "LONG_AGO",
     "MAX_DIM",
     "MAX_NEIGHBOURS",
+    "MODEL_VARIANCE",
     "TINY",
     "AxisFilter",
     "Beacon",
@@ -89,8 +91,10 @@ __all__ = [
     "sqrt",
     "squared_norm",
     "start_axis",
+    "steer_ahead",
     "steer_to_target",
     "trace",
+    "turn",
     "u32",
     "unseen_variance",
 ]

@@ -20,6 +20,14 @@ def clear_vector(vector: Vector) -> None:
 
 
 @kernel
+def turn(vector: Vector, cosine: f32, sine: f32) -> None:
+    """Rotates it anticlockwise about z."""
+    x = vector[0]
+    vector[0] = cosine * x - sine * vector[1]
+    vector[1] = sine * x + cosine * vector[1]
+
+
+@kernel
 def copy_vector(target: Vector, source: Vector) -> None:
     for axis in range(MAX_DIM):
         target[axis] = source[axis]

@@ -52,6 +52,7 @@ class Config(Record):
     max_acceleration: f32  # m/s²
     safety_radius: f32  # the least horizontal distance between two drones, m
     downwash: f32  # the least vertical distance, m
+    swarm_size: int  # agents in all, which avoidance waits to hear from
     neighbour_count: int
     neighbours: PerNeighbour[Neighbour]
     own: Annotated[list[f32], f32, (MAX_PARAMETERS,)]
@@ -101,8 +102,22 @@ class Track(Record):
     displacement: Vector  # own position minus the drone's, m
     velocity: Vector  # the drone's, m/s
     variance: f32  # of `displacement` on each axis, m²
+    strayed: Vector  # how far this agent has left the flow since it heard the drone, m
     normal: Vector  # the barrier allows commands u with normal · u ≥ least_speed
     least_speed: f32  # m/s
+
+
+class Passage(Record):
+    """What avoidance keeps beside its tracks, in the drone's own frame."""
+
+    flow: Vector  # the formation's velocity here, m/s
+    hold: Vector  # the command that keeps to the flow, against the push, m/s
+    unread: Vector  # m/s
+    listened: f32  # time since the start, while some drone has yet to be heard, s
+    strayed: Vector  # from the flow since the start, m
+    blocked: bool  # a barrier changed the last command
+    stuck: f32  # s
+    giving: f32  # time left for which it gives way, s
 
 
 class Counters(Record):
@@ -134,13 +149,17 @@ class State(Record):
     own_step: Vector  # how far it moved since the last tick, m
     command: Vector  # the output: a velocity, m/s
     wanted: Vector  # the method's velocity before the limits, m/s
-    listened: f32  # avoidance: time since the start, up to a limit, s
     saturated: bool  # the last command was limited
     # What a leader is told of its target. A follower's method may estimate it:
     knows_error: bool
     error: Vector  # m
     target_velocity: Vector  # m/s
     target_acceleration: Vector  # m/s²
+    # A method may estimate these too, and avoidance then allows for them:
+    push: Vector  # what the air and the vehicle add to a command, m/s
+    unread: Vector  # what its velocity reading misses, m/s
+    heading_cosine: f32  # of the turn from its sensors' and commands' frame to the formation's
+    heading_sine: f32
     # A leader's alone:
     reference_age: int  # ticks since it was last told
     told_theta: Matrix
@@ -152,6 +171,7 @@ class State(Record):
     spare_vector: Vector  # scratch space, so that a step needs no heap and little stack
     # Largest last, since a Cortex-M4 reaches only 1020 bytes from a pointer in one instruction:
     counters: Counters
+    passage: Passage
     own_counters: Annotated[list[u32], u32, (MAX_COUNTERS,)]
     edges: PerNeighbour[Edge]
     tracks: Annotated[list[Track], Track, (MAX_TRACKS,)]

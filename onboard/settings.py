@@ -130,6 +130,7 @@ def configure(
     configs = np.zeros(count, method.config)
     configs[:] = _shared_config(settings, method, dimension)
     configs["id"] = np.arange(1, count + 1)
+    configs["swarm_size"] = count
     configs["leader"] = np.isin(configs["id"], list(leaders))
     configs["offset"][:, :dimension] = nominal - nominal.mean(axis=0)
     for index, config in enumerate(configs):
@@ -144,7 +145,8 @@ def configure(
 
     if tune := method.declared("tune"):
         tune(configs, Swarm(settings, nominal, omega, follower_stress))
-    configs["gain"][configs["leader"]] = _target_gain(settings)
+    if "steer_leader" not in method.kernels:
+        configs["gain"][configs["leader"]] = _target_gain(settings)
     for name, value in settings.parameters.items():
         if name not in method.parameters:
             known = ", ".join(method.parameters) or "none"

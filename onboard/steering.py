@@ -2,18 +2,17 @@
 
 from onboard.linalg import dimension, dot
 from onboard.records import Config, State
-from onboard.subset import f32, kernel, sqrt
+from onboard.subset import Vector, f32, kernel, sqrt
 
 
 @kernel
-def steer_to_target(config: Config, state: State) -> None:
-    """Feed-forward, plus feedback on the error that will be left once the vehicle's lag is spent.
-    That error obeys ė = correction whatever the lag, so the loop cannot ring."""
+def steer_ahead(config: Config, state: State, velocity: Vector, horizon: f32) -> None:
+    """Feed-forward, plus feedback on the error that `velocity` leaves in `horizon` seconds."""
     dim = dimension(config)
     coasted = state.spare_vector
     for axis in range(dim):
-        slip = state.velocity[axis] - state.target_velocity[axis]
-        coasted[axis] = state.error[axis] + config.lag * slip
+        slip = velocity[axis] - state.target_velocity[axis]
+        coasted[axis] = state.error[axis] + horizon * slip
     # From afar, come no faster than half the acceleration limit can stop.
     distance = sqrt(dot(coasted, coasted, dim))
     gain = config.gain
@@ -23,6 +22,13 @@ def steer_to_target(config: Config, state: State) -> None:
     for axis in range(dim):
         ahead = state.target_velocity[axis] + lead_time * state.target_acceleration[axis]
         state.wanted[axis] = ahead - gain * coasted[axis]
+
+
+@kernel
+def steer_to_target(config: Config, state: State) -> None:
+    """Feed-forward, plus feedback on the error that will be left once the vehicle's lag is spent.
+    That suits a first-order lag; a vehicle that overshoots can ring under it."""
+    steer_ahead(config, state, state.velocity, config.lag)
 
 
 @kernel

@@ -5,14 +5,19 @@ reaches a filter or a command. A leader also calls `lead` after `sense`. The ste
 methods share, and reaches `method` only through `onboard.seam`.
 """
 
-from onboard.avoidance import avoid_collisions, hear_drone, predict_tracks, start_gently
+from onboard.avoidance import (
+    avoid_collisions,
+    hear_drone,
+    predict_tracks,
+    start_avoidance,
+    take_turns,
+)
 from onboard.linalg import clear_vector, copy_matrix, copy_vector, dimension, dot, squared_norm
 from onboard.linking import Hooks, forget
 from onboard.records import (
     LONG_AGO,
     MAX_BEACON_FLOATS,
     MAX_NEIGHBOURS,
-    MAX_TRACKS,
     Beacon,
     Config,
     Reference,
@@ -51,12 +56,15 @@ def restart(method: Hooks, config: Config, state: State) -> None:
         state.counters.restarts += 1
     state.started = True
     state.saturated = False
-    state.listened = f32(0.0)
     state.knows_error = False
     state.doubts_own_fix = False
     state.suspects = 0
     state.indicator = f32(0.0)
     state.reference_age = LONG_AGO
+    state.heading_cosine = f32(1.0)
+    state.heading_sine = f32(0.0)
+    clear_vector(state.push)
+    clear_vector(state.unread)
     clear_vector(state.own_step)
     clear_vector(state.command)
     clear_vector(state.error)
@@ -67,9 +75,7 @@ def restart(method: Hooks, config: Config, state: State) -> None:
         edge.age = LONG_AGO
         clear_vector(edge.displacement)
         clear_vector(edge.velocity)
-    for slot in range(MAX_TRACKS):
-        state.tracks[slot].id = 0
-        clear_vector(state.tracks[slot].displacement)
+    start_avoidance(state)
     call_start(method, config, state)
 
 
@@ -242,7 +248,7 @@ def act(method: Hooks, config: Config, state: State, beacon: Beacon) -> bool:
         call_steer(method, config, state)
 
     if config.avoidance:
-        start_gently(config, state)
+        take_turns(config, state)
     limit_acceleration(config, state)
     if config.avoidance:
         avoid_collisions(config, state)

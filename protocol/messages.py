@@ -285,6 +285,7 @@ class Setup(Message, number=19):
     max_acceleration: Annotated[float, Real(1e-3, unit="m/s²")]
     safety_radius: Annotated[float, Real(1e-3, unit="m")]
     downwash: Annotated[float, Real(1e-3, unit="m")]
+    swarm_size: Annotated[int, Unsigned(MAX_ID)]
     position_step: Annotated[float, Real(1e-6, 1e3, "m")]
     velocity_step: Annotated[float, Real(1e-9, 1e3, "m/s")]
     theta_step: Annotated[float, Real(1e-6, 1e3)]

@@ -85,14 +85,14 @@ class Log:
         return np.where(own, self.rows["believed"], self.rows["position"])
 
     def flagged(self, mission: Mission) -> NDArray[np.bool_]:
-        """(T, N): agents that doubt their own position, or that enough neighbours doubt."""
+        """(T, N): drones that doubt their own position, or that enough neighbours doubt."""
         accusers = np.zeros(self.rows.shape, np.int32)
         ticks, agents = np.nonzero(self.rows["suspects"])
         masks = self.rows["suspects"][ticks, agents, None]
         report, slots = np.nonzero(masks >> np.arange(mission.neighbours.shape[1]) & 1)
         np.add.at(accusers, (ticks[report], mission.neighbours[agents[report], slots] - 1), 1)
         doubted = self.rows["doubts_own_fix"] | (accusers >= ACCUSERS_NEEDED)
-        return np.asarray(doubted & self.rows["present"])
+        return np.asarray(doubted & self.rows["present"] & ~mission.virtual)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """From a scenario to what a backend runs: each agent's configuration, and the world's."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ground.scenario.conditions import conditions_of, start_scatter
 from ground.scenario.faults import in_ticks
 from ground.scenario.model import Scenario
 from ground.scenario.ranging import surveys_of
-from ground.scenario.schema import MAX_DISTANCE
+from ground.scenario.schema import MAX_DISTANCE, Spec
 from onboard.methods import find_method
 from onboard.settings import UNLIMITED, Settings, configure, noise_covariance
 from protocol.quantisation import LARGEST_WORD
@@ -24,6 +24,13 @@ GENTLE_ACCELERATION = 3.0  # m/s², just inside a Crazyflie's 20° of tilt
 STEERING_SHARE = 0.8  # of a beacon's ranges that moves may use; the rest is for errors
 ENVELOPE_STEP = 0.1  # s
 ENVELOPE_POINTS = 2_000_000  # samples × agents, at most
+# What agents expect of each system, in round figures from flight logs: a fix's deviation in m,
+# and how fast its velocity reading loses track, in m²/s.
+SYSTEM_ERRORS: dict[str | None, tuple[float, float]] = {
+    "mocap": (0.01, 0.002),
+    "lighthouse": (0.012, 0.002),
+    "loco": (0.11, 0.02),
+}
 
 
 class Envelope(NamedTuple):
@@ -70,7 +77,6 @@ def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
         sensing="positioning"
         if flying and spec.sensing.model == "relative"
         else spec.sensing.model,
-        sigma=spec.sensing.sigma,
         correlation=spec.sensing.correlation,
         lag=CRAZYFLIE_TIME_CONSTANT if is_crazyflie else lag,
         delay=spec.links.delay,
@@ -79,9 +85,21 @@ def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
         avoidance=avoidance,
         safety_radius=spec.safety.radius,
         downwash=spec.safety.downwash,
-        **spec.estimator.model_dump(exclude={"kind"}),
+        **spec.estimator.model_dump(exclude={"kind", "odometry_noise"}),
+        **_expected_errors(spec),
         **spec.control.model_dump(),
     )
+
+
+def _expected_errors(spec: Spec) -> dict[str, Any]:
+    """What the scenario says, or else what is known of its positioning system."""
+    sigma, odometry_noise = spec.sensing.sigma, spec.estimator.odometry_noise
+    usual_sigma, usual_noise = SYSTEM_ERRORS.get(spec.sensing.system, (sigma, odometry_noise))
+    if "sigma" not in spec.sensing.model_fields_set:
+        sigma = usual_sigma
+    if "odometry_noise" not in spec.estimator.model_fields_set:
+        odometry_noise = usual_noise
+    return {"sigma": sigma, "odometry_noise": odometry_noise}
 
 
 def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
@@ -112,7 +130,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
         lag=settings.lag,
         start_scatter=start_scatter(spec),
         start=start,
-        noise=noise_covariance(settings.sigma, settings.correlation, formation.dimension),
+        noise=noise_covariance(spec.sensing.sigma, settings.correlation, formation.dimension),
         velocity_sigma=spec.sensing.velocity_sigma,
         availability=spec.links.availability,
         burst=spec.links.burst,

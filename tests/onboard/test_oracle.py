@@ -105,7 +105,7 @@ def test_the_anchored_step_follows_its_reference(dimension, sensing):
         command, beacon = swarm.step(inputs)[1]
         oracle.step(tick, inputs[1])
         assert_allclose(command, oracle.u, atol=2e-4, err_msg=f"tick {tick}")
-        assert beacon.valid == (oracle.error is not None)
+        assert beacon.valid == bool(oracle.edges)
         if beacon.valid:
             assert_allclose(agent.error, oracle.error, atol=5e-5)
             assert_allclose(agent.shape, oracle.Theta, atol=1e-5)

@@ -4,6 +4,9 @@ With e_i the error of agent i, z_ij − Θ p_ij = e_i − e_j. Adding the neighb
 of e_j makes each edge a measurement of e_i. Each edge filters it, with the agent's own motion as
 the input, and a robust, positively weighted mean of the edges is the estimate. A neighbour that
 is off its target and knows it therefore drags nobody.
+
+`anchor` follows the target, `motion` the drone and the air, and `heading` its frame. `estimator`
+filters each edge, and `vote` joins them.
 """
 
 from typing import Any
@@ -19,25 +22,40 @@ from onboard.kit import (
     copy_matrix,
     copy_vector,
     dimension,
+    dot,
     f32,
     kernel,
-    row_dot,
     sqrt,
-    steer_to_target,
+    steer_ahead,
+    turn,
 )
 from onboard.methods.anchored.anchor import hear_anchor, start_anchor
+from onboard.methods.anchored.drift import drift_at
 from onboard.methods.anchored.estimator import estimate_error
+from onboard.methods.anchored.gate import SUSPECT_TIME
+from onboard.methods.anchored.heading import UNKNOWN_HEADING
+from onboard.methods.anchored.motion import follow_fix, reckon, start_motion
 from onboard.methods.anchored.records import Memory, News, Parameters
 
-REVISION = 1
+REVISION = 2
 NEEDS_SHAPE = True
 LIMITS_ACCELERATION = True
 
+GAIN = 1.6  # 1/s; docs/anchored.md has the margins that this leaves
+# So much of a vehicle's lag may be delay and overshoot, where feeding its velocity back only
+# makes it ring. The rest is led.
+DEAD_TIME = f32(0.15)  # s
+LEADER_VARIANCE = f32(1e-6)  # m²; not zero, which marks a virtual leader
+
 
 @kernel
-def start(config: Config, state: Memory) -> None:
-    dim = dimension(config)
+def start(config: Parameters, state: Memory) -> None:
     start_anchor(state.anchor)
+    start_motion(state)
+    state.error_variance = f32(0.0)
+    state.corrected_variance = f32(0.0)
+    knows_heading = config.positioning or config.compass != 0
+    state.heading_variance = f32(0.0) if knows_heading else UNKNOWN_HEADING
     for slot in range(config.neighbour_count):
         link = state.links[slot]
         link.anchored = False
@@ -45,12 +63,13 @@ def start(config: Config, state: Memory) -> None:
         link.strikes = 0
         link.disputed = f32(0.0)
         clear_vector(link.told_error)
-        for axis in range(dim):
-            link.error[axis] = row_dot(config.noise_axes, axis, config.neighbours[slot].offset, dim)
+        clear_vector(link.lever)
+        clear_vector(link.error)
 
 
 @kernel
 def predict(config: Config, state: Memory, elapsed: int) -> None:
+    state.motion.elapsed = f32(elapsed) * config.dt
     if state.anchor.age < LONG_AGO:
         state.anchor.age += elapsed
         state.anchor.filtered_age = state.anchor.age
@@ -66,16 +85,63 @@ def hear(config: Config, state: Memory, beacon: News, slot: int) -> None:
         state.counters.bad_beacons += 1
         return
     link.anchor_age = min(int(beacon.anchor_age) + state.edges[slot].age, LONG_AGO)
-    link.variance = beacon.sigma * beacon.sigma
+    variance = beacon.sigma * beacon.sigma
+    # A neighbour that has grown surer has changed its mind by about as much.
+    link.error_variance += max(link.variance - variance, f32(0.0))
+    link.variance = variance
     copy_vector(link.told_error, beacon.error)
     hear_anchor(state.anchor, beacon, link.anchor_age)
 
 
 @kernel
+def steer_against_push(config: Parameters, state: Memory) -> None:
+    dim = dimension(config)
+    steer_ahead(config, state, state.motion.velocity, max(config.lag - DEAD_TIME, f32(0.0)))
+    for axis in range(dim):
+        ahead = state.target_velocity[axis] + config.lag * state.target_acceleration[axis]
+        state.push[axis] = drift_at(state.motion.vehicle[axis], ahead)
+        state.wanted[axis] -= state.push[axis]
+    turn(state.wanted, state.heading_cosine, -state.heading_sine)
+
+
+@kernel
 def steer(config: Parameters, state: Memory) -> None:
     estimate_error(config, state)
+    steer_against_push(config, state)
+
+
+@kernel
+def steer_leader(config: Parameters, state: Memory) -> None:
+    """A leader is told its target, and has a fix under either sensing."""
+    dim = dimension(config)
+    if config.gain > f32(0.0) and dot(state.error, state.error, dim) > f32(0.0):
+        state.is_real = True
+    if not state.is_real:
+        return
+    reckon(config, state)
+    follow_fix(config, state)
+    state.doubts_own_fix = state.motion.disputed >= SUSPECT_TIME
+    state.error_variance = LEADER_VARIANCE
     if state.knows_error:
-        steer_to_target(config, state)
+        for axis in range(dim):
+            state.error[axis] += state.motion.place[axis] - state.position[axis]
+        steer_against_push(config, state)
+
+
+@kernel
+def tell_motion(config: Config, state: Memory, beacon: News) -> None:
+    """Its velocity without the bias and in the formation's frame, and under positioning its error
+    as the position in this beacon has it, so that the fix's noise cancels for whoever hears it.
+    A fix that it disputes is left to show."""
+    dim = dimension(config)
+    motion = state.motion
+    copy_vector(beacon.velocity, state.command)
+    turn(beacon.velocity, state.heading_cosine, state.heading_sine)
+    for axis in range(dim):
+        change = beacon.velocity[axis] + state.push[axis] - motion.velocity[axis]
+        beacon.velocity[axis] = motion.velocity[axis] + config.lag_share * change
+        if config.positioning and not motion.disputed > f32(0.0):
+            beacon.error[axis] += state.position[axis] - motion.place[axis]
 
 
 @kernel
@@ -84,6 +150,7 @@ def speak(config: Config, state: Memory, beacon: News) -> None:
         return
     beacon.valid = True
     copy_vector(beacon.error, state.error)
+    beacon.sigma = sqrt(state.error_variance)
     if config.leader:
         copy_matrix(beacon.theta, state.told_theta)
         copy_vector(beacon.drift, state.told_drift)
@@ -91,7 +158,8 @@ def speak(config: Config, state: Memory, beacon: News) -> None:
         copy_matrix(beacon.theta, state.anchor.theta)
         copy_vector(beacon.drift, state.anchor.drift)
         beacon.anchor_age = f32(min(max(state.anchor.age, 0), LONG_AGO))
-        beacon.sigma = sqrt(state.error_variance)
+    if state.is_real or not config.leader:
+        tell_motion(config, state, beacon)
 
 
 @kernel
@@ -105,6 +173,7 @@ def stand_in(config: Config, beacon: News, reference: Reference, age: int) -> No
 
 def tune(configs: NDArray[Any], swarm: Swarm) -> None:
     configs["odometry_noise"] = swarm.settings.odometry_noise
+    configs["gain"] = swarm.settings.gain or min(GAIN, 0.4 / swarm.settings.dt)
 
 
 def shapes(states: NDArray[Any]) -> Any:

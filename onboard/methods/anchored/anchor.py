@@ -1,7 +1,7 @@
 """The anchor: the leaders' Θ and drift, relayed from agent to agent and carried forward in time.
 
 A frame has no room for rates, so each agent derives them from the stamped values it hears. The
-anchor tells an agent how its target moves, never where it is.
+anchor says how an agent's target moves. Where it is comes from the neighbours.
 """
 
 from onboard.kit import (
@@ -9,6 +9,7 @@ from onboard.kit import (
     MAX_DIM,
     AxisFilter,
     Config,
+    clear_vector,
     copy_matrix,
     copy_vector,
     correct_axis,
@@ -38,6 +39,7 @@ def start_anchor(anchor: Anchor) -> None:
     anchor.silence = f32(2.0) * PATIENCE
     anchor.engagement = f32(0.0)
     set_diagonal(anchor.theta_now, f32(1.0))
+    clear_vector(anchor.target_step)
 
 
 @kernel

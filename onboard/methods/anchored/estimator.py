@@ -1,30 +1,36 @@
-"""The edges' estimates of an agent's error, the vote among them, and the suspects."""
+"""One tick of a follower's estimate of its own error, edge by edge."""
 
 from onboard.kit import (
     LONG_AGO,
-    clear_vector,
+    MODEL_VARIANCE,
+    copy_vector,
     dimension,
     dot,
     f32,
     kernel,
     noise_variance,
     row_dot,
+    turn,
     unseen_variance,
 )
 from onboard.methods.anchored.anchor import PATIENCE, follow_anchor
-from onboard.methods.anchored.records import Link, Memory, Parameters
+from onboard.methods.anchored.drift import MISS_NOISE
+from onboard.methods.anchored.gate import GATE, READMIT_TIME, SUSPECT_STRIKES, tolerance
+from onboard.methods.anchored.heading import fit_heading
+from onboard.methods.anchored.motion import NO_LESSON, follow_fix, learn_motion, reckon
+from onboard.methods.anchored.records import Memory, Parameters
+from onboard.methods.anchored.vote import fuse_edges, hold_vote, name_suspects
 
-GATE = f32(20.0)  # squared deviations; a true 3-D measurement passes 99.98 % of the time
-LARGEST_ERROR_VARIANCE = f32(9.0)  # m²; a cut-off group's variance counts up to this
-CAMPS = 4  # that can stand in a vote; more would make its cost grow as the neighbours squared
-SUSPECT_STRIKES = 3
-SUSPECT_TIME = f32(0.25)  # s of dispute before a neighbour is reported
-READMIT_TIME = f32(1.5)  # s of dispute before a change is believed
+TARGET_NOISE = f32(5e-4)  # m²/s at which an anchor carried forward loses track of the target
+# 1/s. The neighbours' own errors change too, and that must not pass for a bias: each drone of a
+# chain would overshoot the one before.
+UPSTREAM_RATE = f32(10.0)
 
 
 @kernel
-def measure_error(config: Parameters, state: Memory, slot: int, sensor_noise: f32) -> None:
-    """Corrects one edge's estimate of this agent's error, unless the gate disputes it."""
+def measure_error(config: Parameters, state: Memory, slot: int, sensor_noise: f32) -> bool:
+    """Corrects one edge's estimate of this agent's error, unless the gate disputes it. True if
+    it did."""
     dim = dimension(config)
     anchor = state.anchor
     link = state.links[slot]
@@ -33,10 +39,13 @@ def measure_error(config: Parameters, state: Memory, slot: int, sensor_noise: f3
     age = f32(max(heard.age, 0)) * config.dt
     behind = f32(max(link.anchor_age - heard.age - anchor.age, 0)) * config.dt
     if link.anchor_age >= LONG_AGO or behind > PATIENCE:
-        return  # the neighbour is out of the leaders' reach, so its error is not ours to use
+        return False  # the neighbour is out of the leaders' reach, so its error is not ours to use
 
+    turn(heard.displacement, state.heading_cosine, state.heading_sine)
     innovation = state.spare_vector
     for axis in range(dim):
+        if config.positioning:
+            heard.displacement[axis] += state.motion.place[axis] - state.position[axis]
         # The neighbour's error has moved on since its stamp.
         its_target = state.target_velocity[axis] - row_dot(anchor.theta_rate, axis, offset, dim)
         since = age * (heard.velocity[axis] - its_target)
@@ -49,153 +58,32 @@ def measure_error(config: Parameters, state: Memory, slot: int, sensor_noise: f3
     gain = variance / (variance + noise)
     if not link.anchored:
         gain = f32(1.0)
-    elif dot(innovation, innovation, dim) > GATE * (variance + noise + link.variance):
+    elif dot(innovation, innovation, dim) > tolerance(variance + noise + link.variance):
         link.strikes += 1
         if link.disputed < READMIT_TIME or link.strikes <= SUSPECT_STRIKES:
             state.gated_measurements += 1
-            return
+            return False
         state.readmitted_edges += 1
         gain = f32(1.0)
 
     for axis in range(dim):
         link.error[axis] += gain * innovation[axis]
     link.error_variance = gain * noise
+    copy_vector(link.lever, heard.displacement)
     link.anchored = True
     link.strikes = 0
     link.disputed = f32(0.0)
+    return True
 
 
 @kernel
-def path_variance(link: Link) -> f32:
-    """The variance gathered along the best path from a leader that ends with this edge, m²."""
-    return link.error_variance + link.variance
-
-
-@kernel
-def dissent(link: Link, other: Link, dim: int) -> f32:
-    """The squared distance between two edges' estimates, as a share of what noise explains."""
-    squared = f32(0.0)
-    for axis in range(dim):
-        difference = link.error[axis] - other.error[axis]
-        squared += difference * difference
-    return squared / (GATE * (path_variance(link) + path_variance(other)))
-
-
-@kernel
-def best_edge(config: Parameters, state: Memory) -> int:
-    """The slot with the least path variance, or −1 if no edge has an estimate."""
-    best = -1
-    least = f32(0.0)
-    for slot in range(config.neighbour_count):
-        link = state.links[slot]
-        if not link.outlier and link.anchored and (best < 0 or path_variance(link) < least):
-            best = slot
-            least = path_variance(link)
-    return best
-
-
-@kernel
-def say(link: Link, best: Link) -> f32:
-    """An edge's vote, 1 for the best. The variance that all paths share is taken off, so that
-    neighbours nearer a leader count for more however deep in the swarm this agent is."""
-    return best.error_variance / max(path_variance(link) - best.variance, best.error_variance)
-
-
-@kernel
-def outvote(config: Parameters, state: Memory, best: Link) -> None:
-    """Marks as outliers the edges that disagree with the one that has the most support.
-
-    Edges that agree form a camp, and its surest edge stands for it."""
-    dim = dimension(config)
-    winner = best
-    least_opposition = f32(1e30)
-    for camp in range(CAMPS):
-        candidate = best
-        if camp > 0:
-            surest = best_edge(config, state)
-            if surest < 0:
-                break
-            candidate = state.links[surest]
-        # The last estimate breaks a tie.
-        moved = f32(0.0)
-        for axis in range(dim):
-            moved += abs(candidate.error[axis] - state.error[axis])
-        opposition = f32(0.01) * moved / (moved + f32(1.0))
-        for slot in range(config.neighbour_count):
-            voter = state.links[slot]
-            if voter.anchored and dissent(candidate, voter, dim) > f32(1.0):
-                opposition += say(voter, best)
-            else:
-                voter.outlier = True  # for now, this only keeps it from standing next
-        if opposition < least_opposition:
-            least_opposition = opposition
-            winner = candidate
-    for slot in range(config.neighbour_count):
-        link = state.links[slot]
-        link.outlier = link.anchored and dissent(winner, link, dim) > f32(1.0)
-        if link.outlier:
-            state.outvoted_edges += 1
-
-
-@kernel
-def fuse_edges(config: Parameters, state: Memory) -> None:
-    """`state.error` becomes the weighted mean of the edges that agree."""
-    dim = dimension(config)
-    best_slot = best_edge(config, state)
-    state.knows_error = best_slot >= 0
-    if not state.knows_error:
-        clear_vector(state.error)
-        return
-    for slot in range(config.neighbour_count):
-        link = state.links[slot]
-        if link.anchored and dissent(state.links[best_slot], link, dim) > f32(1.0):
-            outvote(config, state, state.links[best_slot])
-            best_slot = best_edge(config, state)
-            break
-
-    best = state.links[best_slot]
-    clear_vector(state.error)
-    total_weight = f32(0.0)
-    for slot in range(config.neighbour_count):
-        link = state.links[slot]
-        if link.anchored and not link.outlier:
-            vote = say(link, best)
-            total_weight += vote * vote
-            for axis in range(dim):
-                state.error[axis] += vote * vote * link.error[axis]
-    for axis in range(dim):
-        state.error[axis] /= total_weight
-    state.error_variance = min(path_variance(best), LARGEST_ERROR_VARIANCE)
-
-
-@kernel
-def name_suspects(config: Parameters, state: Memory) -> None:
-    """When most neighbours seem wrong at once, the fault is more likely this agent's own."""
-    suspects = 0
-    suspect_count = 0
-    doubted_count = 0
-    fresh_count = 0
-    for slot in range(config.neighbour_count):
-        link = state.links[slot]
-        if link.anchored and f32(state.edges[slot].age) * config.dt <= PATIENCE:
-            fresh_count += 1
-            if link.strikes > 0:
-                doubted_count += 1
-            if link.outlier or (link.strikes >= SUSPECT_STRIKES and link.disputed >= SUSPECT_TIME):
-                suspects |= 1 << slot
-                suspect_count += 1
-    state.doubts_own_fix = suspect_count >= 2 and 2 * doubted_count > fresh_count
-    state.suspects = suspects if suspect_count == 1 and doubted_count <= 1 else 0
-
-
-@kernel
-def estimate_error(config: Parameters, state: Memory) -> None:
-    """One tick of the anchored estimator, into `state.error`."""
-    dim = dimension(config)
-    if state.anchor.age >= LONG_AGO and not state.knows_error:
-        return
-    afresh = follow_anchor(config, state)
-    sensor_noise = noise_variance(config)
+def update_edges(config: Parameters, state: Memory, afresh: bool) -> bool:
+    """Moves each edge's estimate on and corrects it. True if a measurement was taken in."""
+    motion = state.motion
+    # Under positioning both ends take their fixes' noise out, and an edge only relays the target.
+    wander = TARGET_NOISE * config.dt if config.positioning else motion.step_variance
+    sensor_noise = MODEL_VARIANCE if config.positioning else noise_variance(config)
+    corrected = False
     for slot in range(config.neighbour_count):
         link = state.links[slot]
         link.outlier = False
@@ -203,13 +91,55 @@ def estimate_error(config: Parameters, state: Memory) -> None:
             link.anchored = False
             link.strikes = 0
         if link.anchored:
-            for axis in range(dim):
-                link.error[axis] += state.own_step[axis] - state.anchor.target_step[axis]
-            link.error_variance += config.odometry_noise * config.dt
+            for axis in range(dimension(config)):
+                link.error[axis] += motion.step[axis] - state.anchor.target_step[axis]
+                link.lever[axis] += motion.step[axis]
+            link.error_variance += wander
             if link.strikes > 0:
                 link.disputed += config.dt
-        if state.edges[slot].heard:
-            measure_error(config, state, slot, sensor_noise)
+        if state.edges[slot].heard and measure_error(config, state, slot, sensor_noise):
+            corrected = True
         state.edges[slot].filled = link.anchored and not state.edges[slot].heard
-    fuse_edges(config, state)
+    return corrected
+
+
+@kernel
+def learn_from_edges(config: Parameters, state: Memory, afresh: bool) -> None:
+    """With no fix, it is the neighbours who say how far it went. `state.correction` comes as the
+    error that was predicted."""
+    dim = dimension(config)
+    correction = state.correction
+    for axis in range(dim):
+        correction[axis] = state.error[axis] - correction[axis]
+    span = state.motion.span
+    doubt = max(state.corrected_variance - state.error_variance, f32(0.0))
+    doubt += UPSTREAM_RATE * span * state.error_variance
+    usual = state.error_variance + MISS_NOISE * span
+    if afresh or dot(correction, correction, dim) > GATE * usual:
+        doubt = NO_LESSON
+    state.corrected_variance = state.error_variance
+    learn_motion(config, state, correction, doubt)
+
+
+@kernel
+def estimate_error(config: Parameters, state: Memory) -> None:
+    """Into `state.error`. Until a leader is in reach, that counts from where it started."""
+    reckon(config, state)
+    if config.positioning:
+        follow_fix(config, state)
+    afresh = False
+    if state.anchor.age < LONG_AGO or state.knows_error:
+        afresh = follow_anchor(config, state)
+    for axis in range(dimension(config)):
+        state.error[axis] += state.motion.step[axis] - state.anchor.target_step[axis]
+    copy_vector(state.correction, state.error)
+
+    corrected = update_edges(config, state, afresh)
+    hold_vote(config, state)
+    if state.knows_error:
+        if state.heading_variance > f32(0.0):
+            fit_heading(config, state)
+        fuse_edges(config, state)
+        if corrected and not config.positioning:
+            learn_from_edges(config, state, afresh)
     name_suspects(config, state)

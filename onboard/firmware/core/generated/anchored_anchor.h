@@ -5,7 +5,7 @@
 // The anchor: the leaders' Θ and drift, relayed from agent to agent and carried forward in time.
 //
 // A frame has no room for rates, so each agent derives them from the stamped values it hears. The
-// anchor tells an agent how its target moves, never where it is.
+// anchor says how an agent's target moves. Where it is comes from the neighbours.
 
 #include "structs.h"
 #include "axis_filter.h"
@@ -26,6 +26,7 @@ static inline void garkf_anchored_start_anchor(GarkfAnchoredAnchor *anchor) {
     anchor->silence = 2.0f * GARKF_ANCHORED_PATIENCE;
     anchor->engagement = 0.0f;
     garkf_set_diagonal(anchor->theta_now, 1.0f);
+    garkf_clear_vector(anchor->target_step);
 }
 
 // Keeps the beacon's anchor, now `age` ticks old, if it is the newest so far.

@@ -6,43 +6,81 @@
 //
 // Around each drone stands an upright ellipsoid, `safety_radius` wide and `downwash` tall, widened
 // by the uncertainty of the track. The closing speed may be at most proportional to the gap left.
+//
+// Moving with the formation brings no two drones together, so only straying from that flow is ever
+// held back. All vectors here are in the drone's own frame.
 
 #include "structs.h"
 #include "linalg.h"
 #include "uncertainty.h"
 
 // goes up with any change to its commands, so that a replay can say so
-#define GARKF_AVOIDANCE_REVISION 1
-#define GARKF_TRACK_MEMORY 2.0f  // s after which a silent drone is forgotten
-// s over which an agent gathers speed, while it learns who is near
-#define GARKF_LISTENING_TIME 2.0f
+#define GARKF_AVOIDANCE_REVISION 2
+#define GARKF_TRACK_MEMORY 5.0f  // s after which a silent drone is forgotten
+#define GARKF_FLEEING_TIME 2.0f  // s after which it is a reason to hold back, but none to flee
 #define GARKF_TRACK_NOISE 0.002f  // m²/s
 #define GARKF_MARGIN_SIGMAS 3.0f
-#define GARKF_UNSEEN_SPEED 0.5f  // m/s at which a silent drone may be straying from its track
-#define GARKF_CREEP_SHARE 0.4f  // of the gap is left to use, however long the silence
-// 1/s at which a silent drone is taken to fall back into formation
+// 1/s at which a silent drone is taken to fall back into the flow
 #define GARKF_VELOCITY_DECAY 1.0f
-#define GARKF_CLOSING_RATE 2.0f  // 1/s: closing speed per metre of gap
+#define GARKF_CLOSING_RATE 3.0f  // 1/s: closing speed per metre of gap
+#define GARKF_LONGEST_LATENCY 0.5f  // s of a track's age that count as a delay in braking
+// A silent drone may have strayed as far as this one has since hearing it. Of two that are deaf to
+// each other, the one that strays further thus leaves room for both.
+#define GARKF_MIRROR_SHARE 0.9f  // under 1, so that the barrier always has a direction
+#define GARKF_FREE_STRAY 0.1f  // m; less than this hardly counts
 // of the speed taken away, this share goes to the right, to break deadlocks
-#define GARKF_SIDESTEP 0.5f
+#define GARKF_SIDESTEP 0.3f
 #define GARKF_SPEED_TOLERANCE 0.0001f  // m/s
 #define GARKF_PROJECTIONS 5
+
+// s after which a drone that was never heard is taken to be absent
+#define GARKF_LISTENING_TIME 3.0f
+#define GARKF_LEASH 0.5f  // safety radii that it may stray until then
+#define GARKF_LEASH_RATE 2.0f  // 1/s
+
+#define GARKF_EAGER_SPEED 0.3f  // m/s: it is stuck while it asks for more than this,
+#define GARKF_STUCK_SPEED 0.07f  // and gets less than this
+#define GARKF_LEAST_PATIENCE 1.0f  // s stuck before it gives way; up to three times that, by its id
+#define GARKF_GIVING_TIME 1.5f  // s
+#define GARKF_GIVING_ROOM 0.5f  // safety radii
+
+static inline void garkf_start_avoidance(GarkfState *state) {
+    GarkfPassage *passage = &state->passage;
+    passage->listened = 0.0f;
+    passage->stuck = 0.0f;
+    passage->giving = 0.0f;
+    garkf_clear_vector(passage->flow);
+    garkf_clear_vector(passage->unread);
+    garkf_clear_vector(passage->strayed);
+    for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
+        state->tracks[slot].id = 0;
+        garkf_clear_vector(state->tracks[slot].displacement);
+    }
+}
 
 static inline void garkf_predict_tracks(const GarkfConfig *restrict config, GarkfState *state,
         int32_t elapsed) {
     float time = (float)elapsed * config->dt;
+    float decay = GARKF_VELOCITY_DECAY * config->dt;
+    GARKF_EACH_AXIS(axis, garkf_dimension(config)) {
+        float flow = state->passage.flow[axis];
+        float step = state->own_step[axis] + time * state->passage.unread[axis];
+        float strayed = step - time * flow;
+        state->passage.strayed[axis] += strayed;
+        for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
+            GarkfTrack *track = &state->tracks[slot];
+            if (track->id != 0) {
+                track->displacement[axis] += step - time * track->velocity[axis];
+                track->strayed[axis] += strayed;
+                track->velocity[axis] -= decay * (track->velocity[axis] - flow);
+            }
+        }
+    }
     for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
         GarkfTrack *track = &state->tracks[slot];
         if (track->id != 0) {
             track->age += elapsed;
             track->variance += GARKF_TRACK_NOISE * config->dt;
-            GARKF_EACH_AXIS(axis, garkf_dimension(config)) {
-                track->displacement[axis] += state->own_step[axis] - time * track->velocity[axis];
-                if (state->knows_error) {
-                    float slip = track->velocity[axis] - state->target_velocity[axis];
-                    track->velocity[axis] -= GARKF_VELOCITY_DECAY * config->dt * slip;
-                }
-            }
             if ((float)track->age * config->dt > GARKF_TRACK_MEMORY) {
                 track->id = 0;
             }
@@ -99,69 +137,206 @@ static inline void garkf_hear_drone(const GarkfConfig *restrict config, GarkfSta
     track->id = beacon->sender;
     track->age = age;
     track->variance = gain * noise;
+    garkf_clear_vector(track->strayed);
     garkf_copy_vector(track->velocity, beacon->velocity);
+    garkf_turn(track->velocity, state->heading_cosine, -state->heading_sine);
     GARKF_EACH_AXIS(axis, dim) {
         float kept = (1.0f - gain) * track->displacement[axis];
         track->displacement[axis] = kept + gain * displacement[axis];
     }
 }
 
+static inline int32_t garkf_count_tracks(const GarkfState *state) {
+    int32_t count = 0;
+    for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
+        if (state->tracks[slot].id != 0) {
+            count += 1;
+        }
+    }
+    return count;
+}
+
+// Its target's velocity if it knows that, else the mean of those it tracks.
+static inline void garkf_find_flow(const GarkfConfig *restrict config, GarkfState *state) {
+    GarkfPassage *passage = &state->passage;
+    if (state->knows_error) {
+        garkf_copy_vector(passage->flow, state->target_velocity);
+        garkf_turn(passage->flow, state->heading_cosine, -state->heading_sine);
+    } else {
+        float count = (float)garkf_max(garkf_count_tracks(state), 1);
+        for (int32_t axis = 0; axis < garkf_dimension(config); axis++) {
+            float total = 0.0f;
+            for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
+                if (state->tracks[slot].id != 0) {
+                    total += state->tracks[slot].velocity[axis];
+                }
+            }
+            passage->flow[axis] = total / count;
+        }
+    }
+    garkf_copy_vector(passage->unread, state->unread);
+    garkf_turn(passage->unread, state->heading_cosine, -state->heading_sine);
+    garkf_copy_vector(passage->hold, state->push);
+    garkf_turn(passage->hold, state->heading_cosine, -state->heading_sine);
+    for (int32_t axis = 0; axis < garkf_dimension(config); axis++) {
+        passage->hold[axis] = passage->flow[axis] - passage->hold[axis];
+    }
+}
+
+// A drone that has not been heard could be anywhere near. Until all have been, this one keeps
+// within a leash of where the flow carries it, and has its whole authority to stay there.
+static inline void garkf_wait_for_the_unheard(const GarkfConfig *restrict config, GarkfState *state,
+        GarkfVector slip) {
+    int32_t dim = garkf_dimension(config);
+    GarkfPassage *passage = &state->passage;
+    passage->listened += config->dt;
+    bool heard_all =
+            garkf_count_tracks(state) >= garkf_min(config->swarm_size - 1, GARKF_MAX_TRACKS);
+    for (int32_t slot = 0; slot < config->neighbour_count; slot++) {
+        heard_all = heard_all && state->edges[slot].age < GARKF_LONG_AGO;
+    }
+    if (heard_all) {
+        passage->listened = GARKF_LISTENING_TIME;
+        return;
+    }
+    float squared = 0.0f;
+    for (int32_t axis = 0; axis < dim; axis++) {
+        float aim = passage->strayed[axis] + slip[axis] / GARKF_LEASH_RATE;
+        squared += aim * aim;
+    }
+    float leash = GARKF_LEASH * config->safety_radius;
+    if (squared > leash * leash) {
+        state->counters.avoidances += 1;
+        float share = leash / sqrtf(squared);
+        for (int32_t axis = 0; axis < dim; axis++) {
+            float pull = GARKF_LEASH_RATE * passage->strayed[axis];
+            slip[axis] = share * (slip[axis] + pull) - pull;
+        }
+    }
+}
+
+// Two that meet in a gap block each other. The less patient one lets go for a while and keeps
+// a wider berth, so that the other pushes it out of the way.
+static inline void garkf_give_way(const GarkfConfig *restrict config, GarkfState *state,
+        GarkfVector slip) {
+    int32_t dim = garkf_dimension(config);
+    GarkfPassage *passage = &state->passage;
+    if (passage->giving > 0.0f) {
+        passage->giving -= config->dt;
+        garkf_clear_vector(slip);
+        return;
+    }
+    float moving = 0.0f;
+    for (int32_t axis = 0; axis < dim; axis++) {
+        float speed = state->velocity[axis] + passage->unread[axis] - passage->flow[axis];
+        moving += speed * speed;
+    }
+    bool eager = garkf_dot(slip, slip, dim) > GARKF_EAGER_SPEED * GARKF_EAGER_SPEED;
+    if (!(passage->blocked && eager && moving < GARKF_STUCK_SPEED * GARKF_STUCK_SPEED)) {
+        passage->stuck = garkf_maxf(passage->stuck - config->dt, 0.0f);
+        return;
+    }
+    passage->stuck += config->dt;
+    // Multiples of the golden ratio spread evenly. They change every 64 ticks, so no tie lasts.
+    float lot = (float)(((config->id & 255) * ((state->tick >> 6) + 1) * 157) & 255) / 256.0f;
+    if (passage->stuck > GARKF_LEAST_PATIENCE * (1.0f + 2.0f * lot)) {
+        passage->stuck = 0.0f;
+        passage->giving = GARKF_GIVING_TIME;
+    }
+}
+
+// Holds back the part of `state.wanted` that leaves the flow, while it is not its turn.
+static inline void garkf_take_turns(const GarkfConfig *restrict config, GarkfState *state) {
+    int32_t dim = garkf_dimension(config);
+    const GarkfPassage *passage = &state->passage;
+    garkf_find_flow(config, state);
+    float *slip = state->spare_vector;
+    for (int32_t axis = 0; axis < dim; axis++) {
+        slip[axis] = state->wanted[axis] - passage->hold[axis];
+    }
+    if (passage->listened < GARKF_LISTENING_TIME) {
+        garkf_wait_for_the_unheard(config, state, slip);
+    } else {
+        garkf_give_way(config, state, slip);
+    }
+    for (int32_t axis = 0; axis < dim; axis++) {
+        state->wanted[axis] = slip[axis] + passage->hold[axis];
+    }
+}
+
 // Sets the half-space of commands that keep clear of this drone.
 static inline void garkf_raise_barrier(const GarkfConfig *restrict config, const GarkfState *state,
-        GarkfTrack *track) {
+        GarkfTrack *track, float noise) {
     int32_t dim = garkf_dimension(config);
+    const GarkfPassage *passage = &state->passage;
     // Squashing z turns the ellipsoid into a sphere of `safety_radius`.
     float squash = config->safety_radius / config->downwash;
-    garkf_copy_vector(track->normal, track->displacement);
-    track->normal[2] *= squash;
-    float distance = sqrtf(garkf_dot(track->normal, track->normal, dim));
-    track->normal[2] *= squash;
-    float length = sqrtf(garkf_dot(track->normal, track->normal, dim));
+    float *normal = track->normal;
+    normal[0] = track->displacement[0];
+    normal[1] = track->displacement[1];
+    float height = dim == 3 ? squash * track->displacement[2] : 0.0f;
+    normal[2] = squash * height;
+    float level = normal[0] * normal[0] + normal[1] * normal[1];
+    float distance = sqrtf(level + height * height);
+    float length = sqrtf(level + normal[2] * normal[2]);
     if (!(length > GARKF_TINY)) {
-        track->normal[0] = config->id > track->id ? 1.0f : -1.0f;
+        normal[0] = config->id > track->id ? 1.0f : -1.0f;
         length = 1.0f;
     }
+    float its_slip = 0.0f;
+    float closing = 0.0f;
+    float strayed = GARKF_FREE_STRAY * GARKF_FREE_STRAY;
     GARKF_EACH_AXIS(axis, dim) {
-        track->normal[axis] /= length;
+        normal[axis] /= length;
+        its_slip += normal[axis] * (track->velocity[axis] - passage->flow[axis]);
+        float own_velocity = state->velocity[axis] + passage->unread[axis];
+        closing += normal[axis] * (track->velocity[axis] - own_velocity);
+        strayed += track->strayed[axis] * track->strayed[axis];
     }
+    strayed = sqrtf(strayed);
 
     // The gap to the ellipsoid's tangent plane, in true metres.
     float gap = (distance - config->safety_radius) * garkf_maxf(distance / length, 1.0f);
-    gap -= GARKF_MARGIN_SIGMAS * sqrtf(garkf_minf(track->variance, garkf_noise_variance(config)));
-    float its_speed = garkf_dot(track->normal, track->velocity, dim);
-    float closing = garkf_maxf(its_speed - garkf_dot(track->normal, state->velocity, dim), 0.0f);
+    gap -= GARKF_MARGIN_SIGMAS * sqrtf(garkf_minf(track->variance, noise));
     float age = (float)garkf_max(track->age, 0) * config->dt;
-    gap -= closing * (config->lag + age);
-    // Where a silent drone may have got to is a reason to slow down, but no reason to flee.
-    if (gap > 0.0f) {
-        gap = garkf_maxf(gap - GARKF_UNSEEN_SPEED * age, GARKF_CREEP_SHARE * gap);
+    gap -= garkf_maxf(closing, 0.0f) * (config->lag + garkf_minf(age, GARKF_LONGEST_LATENCY));
+    gap -= GARKF_MIRROR_SHARE * (strayed - GARKF_FREE_STRAY);
+    if (passage->giving > 0.0f) {
+        gap -= GARKF_GIVING_ROOM * config->safety_radius;
+    }
+    if (age > GARKF_FLEEING_TIME) {
+        gap = garkf_maxf(gap, 0.0f);
     }
     float allowed = GARKF_CLOSING_RATE * gap;
     if (GARKF_CLOSING_RATE * allowed > config->max_acceleration) {
         allowed = sqrtf(config->max_acceleration * gap);
     }
-    track->least_speed = its_speed - allowed;
-}
 
-// A drone that has not been heard yet cannot be avoided.
-static inline void garkf_start_gently(const GarkfConfig *restrict config, GarkfState *state) {
-    if (state->listened < GARKF_LISTENING_TIME) {
-        float share = state->listened / GARKF_LISTENING_TIME;
-        state->listened += config->dt;
-        for (int32_t axis = 0; axis < garkf_dimension(config); axis++) {
-            state->wanted[axis] *= share * share * share;
-        }
+    // Straying further narrows the gap too, which tilts the barrier.
+    float least_speed = its_slip - allowed;
+    float squared = 0.0f;
+    GARKF_EACH_AXIS(axis, dim) {
+        normal[axis] -= GARKF_MIRROR_SHARE * track->strayed[axis] / strayed;
+        squared += normal[axis] * normal[axis];
+        least_speed += normal[axis] * passage->hold[axis];
+    }
+    length = sqrtf(squared);
+    track->least_speed = least_speed / length;
+    GARKF_EACH_AXIS(axis, dim) {
+        normal[axis] /= length;
     }
 }
 
 // Projects `state.command` onto the barrier it breaks most, until all hold or time is up.
 static inline void garkf_avoid_collisions(const GarkfConfig *restrict config, GarkfState *state) {
     int32_t dim = garkf_dimension(config);
+    float noise = garkf_noise_variance(config);
     for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
         if (state->tracks[slot].id != 0) {
-            garkf_raise_barrier(config, state, &state->tracks[slot]);
+            garkf_raise_barrier(config, state, &state->tracks[slot], noise);
         }
     }
+    state->passage.blocked = false;
     for (int32_t projection = 0; projection < GARKF_PROJECTIONS; projection++) {
         int32_t worst = -1;
         float shortfall = GARKF_SPEED_TOLERANCE;
@@ -186,6 +361,7 @@ static inline void garkf_avoid_collisions(const GarkfConfig *restrict config, Ga
             state->command[0] -= GARKF_SIDESTEP * shortfall * normal[1];
             state->command[1] += GARKF_SIDESTEP * shortfall * normal[0];
             state->saturated = true;
+            state->passage.blocked = true;
             state->counters.avoidances += 1;
         }
     }

@@ -623,7 +623,7 @@ static inline size_t garkf_encode_leader_shape(const GarkfLeaderShapeMessage *me
 
 // All that an agent is told before a flight. Clears its state and its rules; acknowledged.
 #define GARKF_MESSAGE_SETUP 19
-#define GARKF_SETUP_SIZE 487  // bytes at most
+#define GARKF_SETUP_SIZE 489  // bytes at most
 typedef struct {
     uint32_t version;
     uint32_t sequence;
@@ -645,6 +645,7 @@ typedef struct {
     float max_acceleration;  // m/s²
     float safety_radius;  // m
     float downwash;  // m
+    uint32_t swarm_size;
     float position_step;  // m
     float velocity_step;  // m/s
     float theta_step;
@@ -659,7 +660,7 @@ typedef struct {
 static inline bool garkf_decode_setup(const uint8_t *frame, size_t size,
         GarkfSetupMessage *message) {
     GarkfReader reader = {frame, size};
-    return garkf_read_opening(&reader, GARKF_MESSAGE_SETUP, 29) &&
+    return garkf_read_opening(&reader, GARKF_MESSAGE_SETUP, 30) &&
             garkf_read_unsigned(&reader, &message->version, 0u, 127u) &&
             garkf_read_unsigned(&reader, &message->sequence, 0u, 65535u) &&
             garkf_read_unsigned(&reader, &message->id, 1u, 255u) &&
@@ -680,6 +681,7 @@ static inline bool garkf_decode_setup(const uint8_t *frame, size_t size,
             garkf_read_real(&reader, &message->max_acceleration, 0.001f, 1000000.0f) &&
             garkf_read_real(&reader, &message->safety_radius, 0.001f, 1000000.0f) &&
             garkf_read_real(&reader, &message->downwash, 0.001f, 1000000.0f) &&
+            garkf_read_unsigned(&reader, &message->swarm_size, 0u, 255u) &&
             garkf_read_real(&reader, &message->position_step, 1e-06f, 1000.0f) &&
             garkf_read_real(&reader, &message->velocity_step, 1e-09f, 1000.0f) &&
             garkf_read_real(&reader, &message->theta_step, 1e-06f, 1000.0f) &&
@@ -693,7 +695,7 @@ static inline bool garkf_decode_setup(const uint8_t *frame, size_t size,
 }
 
 static inline size_t garkf_encode_setup(const GarkfSetupMessage *message, uint8_t *frame) {
-    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_SETUP, 29);
+    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_SETUP, 30);
     at = garkf_write_unsigned(at, message->version);
     at = garkf_write_unsigned(at, message->sequence);
     at = garkf_write_unsigned(at, message->id);
@@ -714,6 +716,7 @@ static inline size_t garkf_encode_setup(const GarkfSetupMessage *message, uint8_
     at = garkf_write_real(at, message->max_acceleration);
     at = garkf_write_real(at, message->safety_radius);
     at = garkf_write_real(at, message->downwash);
+    at = garkf_write_unsigned(at, message->swarm_size);
     at = garkf_write_real(at, message->position_step);
     at = garkf_write_real(at, message->velocity_step);
     at = garkf_write_real(at, message->theta_step);

@@ -26,6 +26,7 @@ static inline void garkf_fill_config(GarkfConfig *config, const GarkfSetupMessag
     config->max_acceleration = message->max_acceleration;
     config->safety_radius = message->safety_radius;
     config->downwash = message->downwash;
+    config->swarm_size = message->swarm_size;
 }
 
 static inline void garkf_fill_scales(GarkfScales *scales, const GarkfSetupMessage *message) {

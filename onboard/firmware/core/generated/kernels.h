@@ -23,7 +23,12 @@
 #include "ga_rkf_ral.h"
 #include "ga_rkf_consensus.h"
 #include "ga_rkf.h"
+#include "anchored_gate.h"
+#include "anchored_drift.h"
 #include "anchored_anchor.h"
+#include "anchored_motion.h"
+#include "anchored_vote.h"
+#include "anchored_heading.h"
 #include "anchored_estimator.h"
 #include "anchored.h"
 #include "local_fit.h"
@@ -105,9 +110,10 @@ typedef char GarkfConfigLayout[
     offsetof(GarkfConfig, max_acceleration) == 100 &&
     offsetof(GarkfConfig, safety_radius) == 104 &&
     offsetof(GarkfConfig, downwash) == 108 &&
-    offsetof(GarkfConfig, neighbour_count) == 112 &&
-    offsetof(GarkfConfig, neighbours) == 116 &&
-    offsetof(GarkfConfig, own) == 436 ? 1 : -1];
+    offsetof(GarkfConfig, swarm_size) == 112 &&
+    offsetof(GarkfConfig, neighbour_count) == 116 &&
+    offsetof(GarkfConfig, neighbours) == 120 &&
+    offsetof(GarkfConfig, own) == 440 ? 1 : -1];
 typedef char GarkfReferenceLayout[
     sizeof(GarkfReference) == 84 &&
     offsetof(GarkfReference, theta) == 0 &&
@@ -134,14 +140,25 @@ typedef char GarkfEdgeLayout[
     offsetof(GarkfEdge, displacement) == 8 &&
     offsetof(GarkfEdge, velocity) == 20 ? 1 : -1];
 typedef char GarkfTrackLayout[
-    sizeof(GarkfTrack) == 52 &&
+    sizeof(GarkfTrack) == 64 &&
     offsetof(GarkfTrack, id) == 0 &&
     offsetof(GarkfTrack, age) == 4 &&
     offsetof(GarkfTrack, displacement) == 8 &&
     offsetof(GarkfTrack, velocity) == 20 &&
     offsetof(GarkfTrack, variance) == 32 &&
-    offsetof(GarkfTrack, normal) == 36 &&
-    offsetof(GarkfTrack, least_speed) == 48 ? 1 : -1];
+    offsetof(GarkfTrack, strayed) == 36 &&
+    offsetof(GarkfTrack, normal) == 48 &&
+    offsetof(GarkfTrack, least_speed) == 60 ? 1 : -1];
+typedef char GarkfPassageLayout[
+    sizeof(GarkfPassage) == 64 &&
+    offsetof(GarkfPassage, flow) == 0 &&
+    offsetof(GarkfPassage, hold) == 12 &&
+    offsetof(GarkfPassage, unread) == 24 &&
+    offsetof(GarkfPassage, listened) == 36 &&
+    offsetof(GarkfPassage, strayed) == 40 &&
+    offsetof(GarkfPassage, blocked) == 52 &&
+    offsetof(GarkfPassage, stuck) == 56 &&
+    offsetof(GarkfPassage, giving) == 60 ? 1 : -1];
 typedef char GarkfCountersLayout[
     sizeof(GarkfCounters) == 52 &&
     offsetof(GarkfCounters, bad_sensors) == 0 &&
@@ -166,24 +183,28 @@ typedef char GarkfStateLayout[
     offsetof(GarkfState, own_step) == 32 &&
     offsetof(GarkfState, command) == 44 &&
     offsetof(GarkfState, wanted) == 56 &&
-    offsetof(GarkfState, listened) == 68 &&
-    offsetof(GarkfState, saturated) == 72 &&
-    offsetof(GarkfState, knows_error) == 73 &&
-    offsetof(GarkfState, error) == 76 &&
-    offsetof(GarkfState, target_velocity) == 88 &&
-    offsetof(GarkfState, target_acceleration) == 100 &&
-    offsetof(GarkfState, reference_age) == 112 &&
-    offsetof(GarkfState, told_theta) == 116 &&
-    offsetof(GarkfState, told_drift) == 152 &&
-    offsetof(GarkfState, doubts_own_fix) == 164 &&
-    offsetof(GarkfState, suspects) == 168 &&
-    offsetof(GarkfState, indicator) == 172 &&
-    offsetof(GarkfState, spare_vector) == 176 &&
-    offsetof(GarkfState, counters) == 188 &&
-    offsetof(GarkfState, own_counters) == 240 &&
-    offsetof(GarkfState, edges) == 288 &&
-    offsetof(GarkfState, tracks) == 800 &&
-    offsetof(GarkfState, own) == 1268 ? 1 : -1];
+    offsetof(GarkfState, saturated) == 68 &&
+    offsetof(GarkfState, knows_error) == 69 &&
+    offsetof(GarkfState, error) == 72 &&
+    offsetof(GarkfState, target_velocity) == 84 &&
+    offsetof(GarkfState, target_acceleration) == 96 &&
+    offsetof(GarkfState, push) == 108 &&
+    offsetof(GarkfState, unread) == 120 &&
+    offsetof(GarkfState, heading_cosine) == 132 &&
+    offsetof(GarkfState, heading_sine) == 136 &&
+    offsetof(GarkfState, reference_age) == 140 &&
+    offsetof(GarkfState, told_theta) == 144 &&
+    offsetof(GarkfState, told_drift) == 180 &&
+    offsetof(GarkfState, doubts_own_fix) == 192 &&
+    offsetof(GarkfState, suspects) == 196 &&
+    offsetof(GarkfState, indicator) == 200 &&
+    offsetof(GarkfState, spare_vector) == 204 &&
+    offsetof(GarkfState, counters) == 216 &&
+    offsetof(GarkfState, passage) == 268 &&
+    offsetof(GarkfState, own_counters) == 332 &&
+    offsetof(GarkfState, edges) == 380 &&
+    offsetof(GarkfState, tracks) == 892 &&
+    offsetof(GarkfState, own) == 1468 ? 1 : -1];
 typedef char GarkfAxisFilterLayout[
     sizeof(GarkfAxisFilter) == 36 &&
     offsetof(GarkfAxisFilter, value) == 0 &&
@@ -240,8 +261,9 @@ typedef char GarkfGaRkfMemoryLayout[
     offsetof(GarkfGaRkfMemory, geometry) == 144 &&
     offsetof(GarkfGaRkfMemory, filters) == 304 ? 1 : -1];
 typedef char GarkfAnchoredParametersLayout[
-    sizeof(GarkfAnchoredParameters) == 4 &&
-    offsetof(GarkfAnchoredParameters, odometry_noise) == 0 ? 1 : -1];
+    sizeof(GarkfAnchoredParameters) == 8 &&
+    offsetof(GarkfAnchoredParameters, odometry_noise) == 0 &&
+    offsetof(GarkfAnchoredParameters, compass) == 4 ? 1 : -1];
 typedef char GarkfAnchoredNewsLayout[
     sizeof(GarkfAnchoredNews) == 68 &&
     offsetof(GarkfAnchoredNews, theta) == 0 &&
@@ -265,21 +287,50 @@ typedef char GarkfAnchoredAnchorLayout[
     offsetof(GarkfAnchoredAnchor, theta_filters) == 172 &&
     offsetof(GarkfAnchoredAnchor, drift_filters) == 496 ? 1 : -1];
 typedef char GarkfAnchoredLinkLayout[
-    sizeof(GarkfAnchoredLink) == 48 &&
+    sizeof(GarkfAnchoredLink) == 60 &&
     offsetof(GarkfAnchoredLink, anchored) == 0 &&
     offsetof(GarkfAnchoredLink, outlier) == 1 &&
     offsetof(GarkfAnchoredLink, error) == 4 &&
     offsetof(GarkfAnchoredLink, error_variance) == 16 &&
-    offsetof(GarkfAnchoredLink, told_error) == 20 &&
-    offsetof(GarkfAnchoredLink, variance) == 32 &&
-    offsetof(GarkfAnchoredLink, anchor_age) == 36 &&
-    offsetof(GarkfAnchoredLink, strikes) == 40 &&
-    offsetof(GarkfAnchoredLink, disputed) == 44 ? 1 : -1];
+    offsetof(GarkfAnchoredLink, lever) == 20 &&
+    offsetof(GarkfAnchoredLink, told_error) == 32 &&
+    offsetof(GarkfAnchoredLink, variance) == 44 &&
+    offsetof(GarkfAnchoredLink, anchor_age) == 48 &&
+    offsetof(GarkfAnchoredLink, strikes) == 52 &&
+    offsetof(GarkfAnchoredLink, disputed) == 56 ? 1 : -1];
+typedef char GarkfAnchoredDriftLayout[
+    sizeof(GarkfAnchoredDrift) == 20 &&
+    offsetof(GarkfAnchoredDrift, offset) == 0 &&
+    offsetof(GarkfAnchoredDrift, share) == 4 &&
+    offsetof(GarkfAnchoredDrift, offset_variance) == 8 &&
+    offsetof(GarkfAnchoredDrift, share_variance) == 12 &&
+    offsetof(GarkfAnchoredDrift, covariance) == 16 ? 1 : -1];
+typedef char GarkfAnchoredMotionLayout[
+    sizeof(GarkfAnchoredMotion) == 208 &&
+    offsetof(GarkfAnchoredMotion, elapsed) == 0 &&
+    offsetof(GarkfAnchoredMotion, step) == 4 &&
+    offsetof(GarkfAnchoredMotion, step_variance) == 16 &&
+    offsetof(GarkfAnchoredMotion, velocity) == 20 &&
+    offsetof(GarkfAnchoredMotion, response) == 32 &&
+    offsetof(GarkfAnchoredMotion, reading) == 44 &&
+    offsetof(GarkfAnchoredMotion, vehicle) == 104 &&
+    offsetof(GarkfAnchoredMotion, span) == 164 &&
+    offsetof(GarkfAnchoredMotion, unexplained) == 168 &&
+    offsetof(GarkfAnchoredMotion, haste) == 180 &&
+    offsetof(GarkfAnchoredMotion, placed) == 184 &&
+    offsetof(GarkfAnchoredMotion, place) == 188 &&
+    offsetof(GarkfAnchoredMotion, place_variance) == 200 &&
+    offsetof(GarkfAnchoredMotion, disputed) == 204 ? 1 : -1];
 typedef char GarkfAnchoredMemoryLayout[
-    sizeof(GarkfAnchoredMemory) == 1376 &&
+    sizeof(GarkfAnchoredMemory) == 1800 &&
     offsetof(GarkfAnchoredMemory, error_variance) == 0 &&
-    offsetof(GarkfAnchoredMemory, anchor) == 4 &&
-    offsetof(GarkfAnchoredMemory, links) == 608 ? 1 : -1];
+    offsetof(GarkfAnchoredMemory, corrected_variance) == 4 &&
+    offsetof(GarkfAnchoredMemory, heading_variance) == 8 &&
+    offsetof(GarkfAnchoredMemory, is_real) == 12 &&
+    offsetof(GarkfAnchoredMemory, correction) == 16 &&
+    offsetof(GarkfAnchoredMemory, motion) == 28 &&
+    offsetof(GarkfAnchoredMemory, anchor) == 236 &&
+    offsetof(GarkfAnchoredMemory, links) == 840 ? 1 : -1];
 typedef char GarkfLocalFitParametersLayout[
     sizeof(GarkfLocalFitParameters) == 16 &&
     offsetof(GarkfLocalFitParameters, rate) == 0 &&

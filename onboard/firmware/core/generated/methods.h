@@ -58,7 +58,7 @@ static const GarkfWord GARKF_WORDS_GA_RKF_3D[] = {
     {17, 2, true, 0.0f},  // fit
 };
 
-#define GARKF_KEY_ANCHORED 0x79F2EDAEu
+#define GARKF_KEY_ANCHORED 0x63D5CAC2u
 static const GarkfWord GARKF_WORDS_ANCHORED_2D[] = {
     {0, 2, true, 0.0f},  // theta
     {1, 2, true, 0.0f},  // theta
@@ -119,7 +119,7 @@ static const GarkfMethod GARKF_METHODS[] = {
     {GARKF_KEY_NONE, 7, 4, 0x3, {0, 0}, {NULL, NULL}},
     {GARKF_KEY_RKF, 7, 4, 0x3, {0, 0}, {NULL, NULL}},
     {GARKF_KEY_GA_RKF, 7, 4, 0x3, {8, 18}, {GARKF_WORDS_GA_RKF_2D, GARKF_WORDS_GA_RKF_3D}},
-    {GARKF_KEY_ANCHORED, 1, 4, 0x0, {10, 17}, {GARKF_WORDS_ANCHORED_2D, GARKF_WORDS_ANCHORED_3D}},
+    {GARKF_KEY_ANCHORED, 2, 5, 0x2, {10, 17}, {GARKF_WORDS_ANCHORED_2D, GARKF_WORDS_ANCHORED_3D}},
     {GARKF_KEY_LOCAL_FIT, 4, 1, 0x0, {6, 12}, {GARKF_WORDS_LOCAL_FIT_2D, GARKF_WORDS_LOCAL_FIT_3D}},
 };
 

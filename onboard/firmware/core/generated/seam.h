@@ -73,7 +73,9 @@ GARKF_INLINE void garkf_call_steer(GarkfHooks method, const GarkfConfig *config,
 // On leaders in its place. `state.wanted` comes as the step's own way to the target.
 GARKF_INLINE void garkf_call_steer_leader(GarkfHooks method, const GarkfConfig *config,
         GarkfState *state) {
-    (void)method, (void)config, (void)state;
+    switch (method) {
+    case 3: garkf_anchored_steer_leader(config, state); break;
+    }
 }
 
 // Last, on leaders too. Writes the beacon's own fields and `valid`, which come as zero.

@@ -7,14 +7,14 @@
 #include "structs.h"
 #include "linalg.h"
 
-// Feed-forward, plus feedback on the error that will be left once the vehicle's lag is spent.
-// That error obeys ė = correction whatever the lag, so the loop cannot ring.
-static inline void garkf_steer_to_target(const GarkfConfig *restrict config, GarkfState *state) {
+// Feed-forward, plus feedback on the error that `velocity` leaves in `horizon` seconds.
+static inline void garkf_steer_ahead(const GarkfConfig *restrict config, GarkfState *state,
+        const GarkfVector velocity, float horizon) {
     int32_t dim = garkf_dimension(config);
     float *coasted = state->spare_vector;
     for (int32_t axis = 0; axis < dim; axis++) {
-        float slip = state->velocity[axis] - state->target_velocity[axis];
-        coasted[axis] = state->error[axis] + config->lag * slip;
+        float slip = velocity[axis] - state->target_velocity[axis];
+        coasted[axis] = state->error[axis] + horizon * slip;
     }
     // From afar, come no faster than half the acceleration limit can stop.
     float distance = sqrtf(garkf_dot(coasted, coasted, dim));
@@ -27,6 +27,12 @@ static inline void garkf_steer_to_target(const GarkfConfig *restrict config, Gar
         float ahead = state->target_velocity[axis] + lead_time * state->target_acceleration[axis];
         state->wanted[axis] = ahead - gain * coasted[axis];
     }
+}
+
+// Feed-forward, plus feedback on the error that will be left once the vehicle's lag is spent.
+// That suits a first-order lag; a vehicle that overshoots can ring under it.
+static inline void garkf_steer_to_target(const GarkfConfig *restrict config, GarkfState *state) {
+    garkf_steer_ahead(config, state, state->velocity, config->lag);
 }
 
 // Moves `command` towards `wanted`, by no more than one tick's acceleration allows.

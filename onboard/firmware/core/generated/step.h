@@ -33,12 +33,15 @@ static inline void garkf_restart(GarkfHooks method, const GarkfConfig *restrict 
     }
     state->started = true;
     state->saturated = false;
-    state->listened = 0.0f;
     state->knows_error = false;
     state->doubts_own_fix = false;
     state->suspects = 0;
     state->indicator = 0.0f;
     state->reference_age = GARKF_LONG_AGO;
+    state->heading_cosine = 1.0f;
+    state->heading_sine = 0.0f;
+    garkf_clear_vector(state->push);
+    garkf_clear_vector(state->unread);
     garkf_clear_vector(state->own_step);
     garkf_clear_vector(state->command);
     garkf_clear_vector(state->error);
@@ -50,10 +53,7 @@ static inline void garkf_restart(GarkfHooks method, const GarkfConfig *restrict 
         garkf_clear_vector(edge->displacement);
         garkf_clear_vector(edge->velocity);
     }
-    for (int32_t slot = 0; slot < GARKF_MAX_TRACKS; slot++) {
-        state->tracks[slot].id = 0;
-        garkf_clear_vector(state->tracks[slot].displacement);
-    }
+    garkf_start_avoidance(state);
     garkf_call_start(method, config, state);
 }
 
@@ -255,7 +255,7 @@ static inline bool garkf_act(GarkfHooks method, const GarkfConfig *restrict conf
     }
 
     if (config->avoidance) {
-        garkf_start_gently(config, state);
+        garkf_take_turns(config, state);
     }
     garkf_limit_acceleration(config, state);
     if (config->avoidance) {

@@ -101,9 +101,22 @@ typedef struct {
     GarkfVector displacement;  // own position minus the drone's, m
     GarkfVector velocity;  // the drone's, m/s
     float variance;  // of `displacement` on each axis, m²
+    GarkfVector strayed;  // how far this agent has left the flow since it heard the drone, m
     GarkfVector normal;  // the barrier allows commands u with normal · u ≥ least_speed
     float least_speed;  // m/s
 } GarkfTrack;
+
+// What avoidance keeps beside its tracks, in the drone's own frame.
+typedef struct {
+    GarkfVector flow;  // the formation's velocity here, m/s
+    GarkfVector hold;  // the command that keeps to the flow, against the push, m/s
+    GarkfVector unread;  // m/s
+    float listened;  // time since the start, while some drone has yet to be heard, s
+    GarkfVector strayed;  // from the flow since the start, m
+    bool blocked;  // a barrier changed the last command
+    float stuck;  // s
+    float giving;  // time left for which it gives way, s
+} GarkfPassage;
 
 // Every clamp, rejection and fallback outside the method. They wrap at 2³².
 typedef struct {
@@ -197,6 +210,7 @@ typedef struct {
 
 typedef struct {
     float odometry_noise;  // how fast dead reckoning loses track of its error, m²/s
+    int32_t compass;  // 1 if all agents are known to share a heading, which is then not estimated
 } GarkfAnchoredParameters;
 
 typedef struct {
@@ -230,6 +244,7 @@ typedef struct {
     bool outlier;  // that estimate was outvoted this tick
     GarkfVector error;  // m
     float error_variance;  // m²
+    GarkfVector lever;  // the displacement behind that estimate, in the formation's frame, m
     GarkfVector told_error;  // the neighbour's estimate of its own error, m
     float variance;  // of `told_error`, m²
     int32_t anchor_age;  // the age of this tick's beacon's anchor; LONG_AGO without one
@@ -237,8 +252,42 @@ typedef struct {
     float disputed;  // time since the first of them, s
 } GarkfAnchoredLink;
 
+// A velocity that a prediction misses along one axis: offset + share · the target's speed.
+typedef struct {
+    float offset;  // m/s
+    float share;
+    float offset_variance;
+    float share_variance;
+    float covariance;
+} GarkfAnchoredDrift;
+
+// How the drone moves, in the formation's frame.
+typedef struct {
+    float elapsed;  // since the last tick, s
+    GarkfVector step;  // how far it went in that time, m
+    float step_variance;  // m²
+    GarkfVector velocity;  // m/s
+    GarkfVector response;  // its commands through the lag, in its own frame, m/s
+    GarkfAnchoredDrift reading[GARKF_MAX_DIM];  // what its velocity reading misses
+    GarkfAnchoredDrift vehicle[GARKF_MAX_DIM];  // what its commands miss: the push
+    // Since the drifts last learnt:
+    float span;  // s
+    GarkfVector unexplained;  // the steps, less what the commands predicted, m
+    float haste;  // the variance added by flying at another speed than the target's, m²
+    // With a fix:
+    bool placed;
+    GarkfVector place;  // its position, filtered, m
+    float place_variance;  // m²
+    float disputed;  // time since the fix jumped away from that, s
+} GarkfAnchoredMotion;
+
 typedef struct {
     float error_variance;  // m²
+    float corrected_variance;  // that, when a neighbour last corrected the error
+    float heading_variance;  // rad²
+    bool is_real;  // a leader has been off its target, which a virtual one never is
+    GarkfVector correction;  // scratch space
+    GarkfAnchoredMotion motion;
     GarkfAnchoredAnchor anchor;
     GarkfAnchoredLink links[GARKF_MAX_NEIGHBOURS];
 } GarkfAnchoredMemory;
@@ -247,6 +296,7 @@ typedef struct {
 #define GARKF_ANCHORED_READMITTED_EDGES 1  // its place among the counters
 #define GARKF_ANCHORED_OUTVOTED_EDGES 2  // its place among the counters
 #define GARKF_ANCHORED_LOST_ANCHORS 3  // its place among the counters
+#define GARKF_ANCHORED_CLAMPED_DRIFTS 4  // its place among the counters
 
 typedef struct {
     float rate;  // k, 1/s; from `tune`
@@ -339,6 +389,7 @@ typedef struct {
     float max_acceleration;  // m/s²
     float safety_radius;  // the least horizontal distance between two drones, m
     float downwash;  // the least vertical distance, m
+    int32_t swarm_size;  // agents in all, which avoidance waits to hear from
     int32_t neighbour_count;
     GarkfNeighbour neighbours[16];
     union {
@@ -378,13 +429,17 @@ typedef struct {
     GarkfVector own_step;  // how far it moved since the last tick, m
     GarkfVector command;  // the output: a velocity, m/s
     GarkfVector wanted;  // the method's velocity before the limits, m/s
-    float listened;  // avoidance: time since the start, up to a limit, s
     bool saturated;  // the last command was limited
     // What a leader is told of its target. A follower's method may estimate it:
     bool knows_error;
     GarkfVector error;  // m
     GarkfVector target_velocity;  // m/s
     GarkfVector target_acceleration;  // m/s²
+    // A method may estimate these too, and avoidance then allows for them:
+    GarkfVector push;  // what the air and the vehicle add to a command, m/s
+    GarkfVector unread;  // what its velocity reading misses, m/s
+    float heading_cosine;  // of the turn from its sensors' and commands' frame to the formation's
+    float heading_sine;
     // A leader's alone:
     int32_t reference_age;  // ticks since it was last told
     GarkfMatrix told_theta;
@@ -396,6 +451,7 @@ typedef struct {
     GarkfVector spare_vector;  // scratch space, so that a step needs no heap and little stack
     // Largest last, since a Cortex-M4 reaches only 1020 bytes from a pointer in one instruction:
     GarkfCounters counters;
+    GarkfPassage passage;
     uint32_t own_counters[12];
     GarkfEdge edges[16];
     GarkfTrack tracks[9];
