@@ -320,3 +320,18 @@ class Whereabouts(Message, number=22):
     bearings: Annotated[int, Unsigned(2, unit="found, no ranges, no odometry")]
     position: Annotated[Floats, Packed("f", 3, 3, "m", finite=False)]
     heading: Annotated[Floats, Packed("f", 2, 2, "cosine and sine", finite=False)]
+
+
+class Alignment(Message, number=23):
+    """From a drone on ranges: where the frame of its own position logs lies in the swarm's."""
+
+    bearings: Annotated[int, Unsigned(2, unit="as in Whereabouts, or why it is landing")]
+    frame: Annotated[Floats, Packed("f", 4, 4, "x and y in m, cosine and sine", finite=False)]
+
+
+class Sighting(Message, number=24):
+    """In place of a beacon, from a drone on ranges that has none. Only localisers take it in."""
+
+    sender: Id
+    tick: ShortTick
+    fix: Annotated[tuple[int, ...], Packed("h", 8, 8, "position, velocity, bias, sigma; in mm")]

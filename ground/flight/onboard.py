@@ -250,8 +250,7 @@ class OnboardSteering(Steering):
         pilot, remote = drone.pilot, drone.remote
         if remote.failure or self._has_rebooted(drone):
             remote.reset()
-            records = (record[pilot.agent - 1] for record in self._records)
-            remote.tell(partial(configuration_message, *records))
+            self._configure(pilot, remote)
             drone.configured_at, drone.slots = pilot.state.reboots, RuleSlots()
         floor = pilot.state.position[2]
         parking = floor + LOW_HOVER
@@ -266,8 +265,15 @@ class OnboardSteering(Steering):
         drone.cleared, drone.failure_told = True, False
         self._write_rules(drone)
 
+    def _configure(self, pilot: Pilot, remote: Remote) -> None:
+        records = (record[pilot.agent - 1] for record in self._records)
+        remote.tell(partial(configuration_message, *records))
+
+    def _rules(self, agent: int) -> list[Rule]:
+        return self.schedule.rules(agent, self._tick)
+
     def _write_rules(self, drone: _Drone) -> None:
-        for slot, rule in drone.slots.update(self.schedule.rules(drone.pilot.agent, self._tick)):
+        for slot, rule in drone.slots.update(self._rules(drone.pilot.agent)):
             drone.remote.tell(partial(_fault_command, slot, rule))
 
 

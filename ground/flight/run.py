@@ -21,10 +21,11 @@ from ground.flight.journal import Journal
 from ground.flight.loop import Flight
 from ground.flight.mocap import PoseSource, usable
 from ground.flight.onboard import OnboardSteering
+from ground.flight.ranging import RangingSteering
 from ground.flight.result import FlightResult
 from ground.flight.sighting import check_sighting
 from ground.flight.startup import PreflightError, require
-from ground.flight.steering import StationSteering
+from ground.flight.steering import StationSteering, Steering
 from ground.flight.virtual import Witness, virtual_setup, with_apps
 from ground.live import Controls
 from ground.recording import Recorder
@@ -32,6 +33,7 @@ from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenar
 from ground.scenario.omissions import roster_omissions
 from ground.simulation.outputs import prepare_folder
 from ground.simulation.run import OUTPUT_FILES, with_shortcuts
+from sim_backend.mission import Mission
 from sim_backend.virtual import VirtualProcess
 
 RosterSource = Roster | Path | str | Sequence[str]
@@ -66,6 +68,10 @@ def fly(
             fix = "pass --roster FILE for real drones or --virtual for simulated ones, not both"
             raise InputError("which drones should fly?", fix=fix)
         loaded = load_scenario(scenario, with_shortcuts(overrides, estimator, availability, seed))
+        if loaded.spec.sensing.model == "ranges" and (poses or mocap or not onboard):
+            problem = "only the app aboard can fly on ranges"
+            fix = "pass --onboard, and no motion capture"
+            raise InputError(problem, file=loaded.file, key="sensing.model", fix=fix)
         listed = None if roster is None else _listed(roster)
         folder = None if out is None else Path(out)
         if folder:
@@ -121,11 +127,7 @@ def fly_fleet(
     """Flies a plan that has been checked, on any fleet, and closes the fleet. `crew` and the fleet
     number the drones by the agents that they are expected to be."""
     mission, seed = build_mission(scenario, flying=True), scenario.spec.seed
-    steering = (
-        OnboardSteering(mission, seed, Airspace.of(scenario), fleet, onboard.leader_period)
-        if onboard
-        else StationSteering(mission, seed)
-    )
+    steering = _steering(scenario, mission, fleet, crew, onboard)
     journal, against = Journal(mission, controls), _ran_against(crew, witness)
     flight = Flight(scenario, mission, fleet, crew, steering, controls, journal, poses)
     failure = None
@@ -179,6 +181,19 @@ def _prepare(flight: Flight, crew: Mapping[int, Drone], poses: PoseSource | None
             raise PreflightError([*refusal.findings, *causes]) from None
         refusal.args = (f"{refusal} {causes[0].message}",)
         raise
+
+
+def _steering(
+    scenario: Scenario,
+    mission: Mission,
+    fleet: Fleet,
+    crew: Mapping[int, Drone],
+    onboard: OnboardRadio | None,
+) -> Steering:
+    if onboard is None:
+        return StationSteering(mission, scenario.spec.seed)
+    usual = mission, scenario.spec.seed, Airspace.of(scenario), fleet, onboard.leader_period
+    return OnboardSteering(*usual) if mission.surveys is None else RangingSteering(*usual, crew)
 
 
 def _listed(roster: RosterSource) -> Roster:

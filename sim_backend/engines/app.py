@@ -26,7 +26,12 @@ class Setpoint(ctypes.Structure):
 
 
 class _Readings(ctypes.Structure):
-    _fields_ = (("position", _Vector), ("velocity", _Vector), ("flying", ctypes.c_bool))
+    _fields_ = (
+        ("position", _Vector),
+        ("velocity", _Vector),
+        ("flying", ctypes.c_bool),
+        ("velocity_variance", ctypes.c_float),
+    )
 
 
 class Port(ctypes.Structure):
@@ -57,8 +62,16 @@ class Pilot:
     def from_peer(self, frame: bytes) -> None:
         self._library.garkf_pilot_from_peer(self._memory, frame, ctypes.c_size_t(len(frame)))
 
-    def update(self, now_ms: int, position: Any, velocity: Any, flying: bool) -> Setpoint:
-        own = ctypes.byref(_Readings(position, velocity, flying))
+    def ranging_id(self) -> int:
+        return int(self._library.garkf_pilot_ranging_id(self._memory))
+
+    def range(self, radio: int, millimetres: int) -> None:
+        self._library.garkf_pilot_range(self._memory, radio, ctypes.c_uint16(millimetres))
+
+    def update(
+        self, now_ms: int, position: Any, velocity: Any, flying: bool, variance: float = 0.0
+    ) -> Setpoint:
+        own = ctypes.byref(_Readings(position, velocity, flying, variance))
         setpoint: Setpoint = self._library.garkf_pilot_update(
             self._memory, ctypes.c_uint32(now_ms), own, self._ground, self._peers
         )
@@ -73,7 +86,12 @@ class FirmwareApp:
         pilot, now = self._pilot, host.clock_ms
         while (frame := host.receive()) is not None:
             pilot.from_ground(now, frame)
-        setpoint = pilot.update(now, host.position, host.velocity, Status.FLYING in host.status)
+            host.ranging_id = pilot.ranging_id()
+        while host.ranges:
+            pilot.range(*host.ranges.popitem())
+        variance = host.velocity_variance if host.ranging_id else 0.0
+        flying = Status.FLYING in host.status
+        setpoint = pilot.update(now, host.position, host.velocity, flying, variance)
         if setpoint.order == Order.VELOCITY:
             host.set_velocity(tuple(setpoint.velocity), EXTERNAL_PRIORITY)
         elif setpoint.order == Order.MOTORS_OFF:

@@ -14,6 +14,7 @@
 #include "supervisor.h"
 
 #include "../core/garkf.h"
+#include "garkf_ranges.h"
 
 #define PEER_PORT 7   // of 16; other apps' broadcasts are ignored
 #define PEER_QUEUE 8  // packets; peers take turns, and it is emptied at least every 4 ms
@@ -81,6 +82,7 @@ void appMain(void) {
         position[axis] = logGetVarId("stateEstimate", NAMES[0][axis]);
         velocity[axis] = logGetVarId("stateEstimate", NAMES[1][axis]);
     }
+    logVarId_t velocity_variance = logGetVarId("kalman", "varPX");
     // Not STATIC_MEM_QUEUE_ALLOC, which uses core-coupled memory; the firmware has filled that.
     static uint8_t storage[PEER_QUEUE * sizeof(P2PPacket)];
     static StaticQueue_t queue;
@@ -101,7 +103,9 @@ void appMain(void) {
             garkf_pilot_from_peer(&pilot, packet.data, size);
         }
 
-        GarkfReadings own = {.flying = supervisorIsFlying()};
+        garkf_read_ranges(&pilot, now_ms());
+        GarkfReadings own = {
+            .flying = supervisorIsFlying(), .velocity_variance = logGetFloat(velocity_variance)};
         for (int axis = 0; axis < 3; axis++) {
             own.position[axis] = logGetFloat(position[axis]);
             own.velocity[axis] = logGetFloat(velocity[axis]);

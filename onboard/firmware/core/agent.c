@@ -40,6 +40,9 @@ bool garkf_agent_hear(
     beacon->tick = (int32_t)message.tick;
     if (GARKF_ON_RANGES(node)) {
         garkf_hear_peer(&node->ranger, &node->config, beacon);
+        if (!node->stepping) {
+            return true;
+        }
     }
     garkf_hear(node->method, &node->config, &node->state, beacon, measured);
     return true;

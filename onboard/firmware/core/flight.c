@@ -16,7 +16,7 @@
 static void stop(GarkfPilot *pilot) {
     pilot->node.mode = pilot->acting = GARKF_ACTION_STOP;
     pilot->node.stepping = pilot->engaged = pilot->cleared = false;
-    pilot->beacon_size = 0;
+    pilot->beacon_size = pilot->lost = 0;
     pilot->must_stop = true;
 }
 
@@ -56,6 +56,10 @@ uint32_t garkf_flight_obey(GarkfPilot *pilot, uint32_t action) {
 static void land_if_abandoned(GarkfPilot *pilot) {
     bool unheard = pilot->silence_ms >= pilot->land_after_ms;
     bool blind = pilot->blindness_ms >= pilot->hold_after_ms;
+    if (GARKF_ON_RANGES(&pilot->node) && pilot->engaged && pilot->node.mode != GARKF_ACTION_LAND) {
+        pilot->lost = (uint8_t)pilot->node.ranger.localiser.bearings;
+        blind |= pilot->lost != GARKF_BEARINGS_FOUND;
+    }
     // A station may also fall silent while it is the one steering. That cannot wait for
     // `land_after`: an autopilot cuts its motors when the setpoints stop.
     bool aloft = pilot->own.flying && pilot->own.position[2] > pilot->floor + TOUCHDOWN_HEIGHT;
@@ -180,6 +184,9 @@ bool garkf_flight_step(GarkfPilot *pilot, GarkfVector velocity, const GarkfPort 
         if (ground) {
             garkf_send_telemetry(&pilot->node, pilot->time.tick, pilot->acting, false, ground);
         }
+    }
+    if (GARKF_ON_RANGES(&pilot->node)) {
+        garkf_pilot_finish(pilot, velocity);
     }
     limit_speed(velocity, pilot->node.config.max_speed);
     return pilot->engaged;

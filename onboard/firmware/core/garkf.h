@@ -54,6 +54,8 @@ typedef struct {
     GarkfVector position;  // m
     GarkfVector velocity;  // m/s
     bool flying;           // the autopilot's own opinion
+    // On ranges, the above are its Flow deck's, and this tells when they stop being sound.
+    float velocity_variance;  // m²/s², on a level axis
 } GarkfReadings;
 
 typedef enum {
@@ -101,6 +103,9 @@ typedef struct {
     uint32_t failsafes;      // times that it held or landed unasked
     GarkfVector spot;        // where it holds, m
 
+    uint8_t lost;                       // the Bearings for which it is landing, if any
+    uint16_t ranges[GARKF_MAX_RADIOS];  // the newest since its last report, mm
+
     // What the station last said of the leaders:
     uint32_t shape_tick, target_tick;
     GarkfWords shape[GARKF_MAX_DIM * GARKF_MAX_DIM + GARKF_MAX_DIM];
@@ -115,6 +120,10 @@ typedef struct {
 void garkf_pilot_from_ground(GarkfPilot *pilot, uint32_t now_ms, const uint8_t *frame, size_t size,
         const GarkfPort *ground);
 void garkf_pilot_from_peer(GarkfPilot *pilot, const uint8_t *frame, size_t size);
+// The id that its ranging radio must answer to, or 0 unless it has been sent a `Survey`.
+uint32_t garkf_pilot_ranging_id(const GarkfPilot *pilot);
+// Give it each new range once.
+void garkf_pilot_range(GarkfPilot *pilot, uint32_t radio, uint16_t millimetres);
 GarkfSetpoint garkf_pilot_update(GarkfPilot *pilot, uint32_t now_ms, const GarkfReadings *own,
         const GarkfPort *ground, const GarkfPort *peers);
 

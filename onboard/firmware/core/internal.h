@@ -63,6 +63,14 @@ bool garkf_hear_shape(GarkfPilot *pilot, GarkfBin frame);
 bool garkf_hear_leaders(GarkfPilot *pilot, GarkfBin frame);
 void garkf_follow_target(GarkfPilot *pilot);
 
+// ranging.c
+
+// Turns `pilot->own` into the swarm's frame, and reports unless `ground` is null.
+void garkf_pilot_locate(GarkfPilot *pilot, uint32_t last_tick, const GarkfPort *ground);
+// Turns `velocity` into the drone's own frame, and sees that its peers hear where it is.
+void garkf_pilot_finish(GarkfPilot *pilot, GarkfVector velocity);
+bool garkf_hear_sighting(GarkfNode *node, const uint8_t *frame, size_t size);
+
 // flight.c
 
 // Returns a Result.

@@ -135,6 +135,8 @@ static bool handle(GarkfPilot *pilot, GarkfBin frame, const GarkfPort *ground) {
     case GARKF_MESSAGE_CLOCK: return set_clock(pilot, frame);
     case GARKF_MESSAGE_CONFIGURATION: return garkf_refuse_version(frame, ground);
     case GARKF_MESSAGE_SETUP: return configure(pilot, frame, ground);
+    case GARKF_MESSAGE_SURVEY:
+        return garkf_take_survey(&pilot->node, frame, pilot->engaged, ground);
     case GARKF_MESSAGE_AUTONOMY: return set_autonomy(pilot, frame, ground);
     case GARKF_MESSAGE_FAULT_COMMAND: return garkf_write_rule(&pilot->node, frame, ground);
     case GARKF_MESSAGE_FLIGHT_COMMAND: return set_mode(pilot, frame, ground);
@@ -155,8 +157,11 @@ void garkf_pilot_from_ground(GarkfPilot *pilot, uint32_t now_ms, const uint8_t *
 
 void garkf_pilot_from_peer(GarkfPilot *pilot, const uint8_t *frame, size_t size) {
     GarkfNode *node = &pilot->node;
-    if (node->stepping && !garkf_agent_hear(node, frame, size, GARKF_UNMEASURED)) {
-        node->bad_frames++;
+    GarkfBin whole = {frame, size};
+    if (GARKF_ON_RANGES(node) && garkf_message_type(whole) == GARKF_MESSAGE_SIGHTING) {
+        node->bad_frames += !garkf_hear_sighting(node, frame, size);
+    } else if (node->stepping || GARKF_ON_RANGES(node)) {
+        node->bad_frames += !garkf_agent_hear(node, frame, size, GARKF_UNMEASURED);
     }
 }
 
@@ -188,9 +193,13 @@ GarkfSetpoint garkf_pilot_update(GarkfPilot *pilot, uint32_t now_ms, const Garkf
     if (time->synchronised) {
         int32_t period = period_us(pilot);
         if (time->phase_us >= period) {
+            uint32_t last_tick = time->tick;
             time->tick += (uint32_t)(time->phase_us / period);
             time->phase_us %= period;
             bool reports = time->tick % pilot->telemetry_period == 0;
+            if (GARKF_ON_RANGES(&pilot->node)) {
+                garkf_pilot_locate(pilot, last_tick, reports ? ground : NULL);
+            }
             if (garkf_flight_step(pilot, setpoint.velocity, reports ? ground : NULL)) {
                 setpoint.order = GARKF_ORDER_VELOCITY;
             }

@@ -70,7 +70,7 @@ class Rig:
     def inject(self, time, drone, fault):
         return self.at(time, self.swarm.inject, drone, fault)
 
-    def fly(self, *, poses=None, folder=None, witnessed=True):
+    def fly(self, *, poses=None, folder=None, witnessed=True, crew=None):
         traffic = flight_traffic(self.scenario.spec.dt, motion_capture=poses is not None)
         fleet = self.fleet = _ScriptedFleet(
             self.swarm, self.radio.traffic if self.radio else traffic
@@ -82,7 +82,7 @@ class Rig:
             return set_velocity(drone, velocity)
 
         fleet.set_velocity = noting
-        crew = {drone: Drone(f"cf{drone}", "udp://simulated:1") for drone in fleet.drones}
+        crew = crew or {drone: Drone(f"cf{drone}", "udp://simulated:1") for drone in fleet.drones}
         witness = self.swarm if witnessed else None
         try:
             result = fly_fleet(

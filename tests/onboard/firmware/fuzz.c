@@ -91,11 +91,12 @@ static void deliver(int door, const uint8_t *bytes, size_t size) {
 }
 
 static void update_pilot(void) {
-    GarkfReadings own = {{0.1f, 0.2f, 1.0f}, {0.0f}, true};
+    GarkfReadings own = {{0.1f, 0.2f, 1.0f}, {0.0f}, true, 0.0f};
     if (below(100) == 0) {
         mutate((uint8_t *)&own, sizeof own.position + 2 * sizeof(float) - 3);
     }
     now_ms += below(5000) == 0 ? below(UINT32_MAX) : below(12);
+    garkf_pilot_range(&pilot, below(2) ? 2 : 30, (uint16_t)(below(20) ? 1000 : below(UINT16_MAX)));
     GarkfSetpoint setpoint = garkf_pilot_update(&pilot, now_ms, &own, &PORTS[GROUND], &PORTS[PEER]);
     assert(setpoint.sleep_ms >= 1 && setpoint.sleep_ms <= 4);
     setpoints += check_velocity(setpoint.velocity, pilot.node.config.max_speed);

@@ -21,11 +21,13 @@ NODE, GROUND, PEER, SERIAL = range(4)
 SANITIZE = ["-O1", "-fsanitize=address,undefined,float-cast-overflow,bounds-strict"]
 
 
-def pilot_flight(case, told, steps, leads):
+def pilot_flight(case, told, steps, leads, ranges):
     dim = case.dimension
     leaders = bytes([1 if leads else 2, 0, 3])
     autonomy = m.Autonomy(1, 0.0, 1.0, 0.3, 0.4, 500, 3000, 2, 0, 7, leaders)
     *setup, formation = told
+    if ranges:  # to two drones and a reference
+        setup += split(encode(m.Survey(3, (0.0, 0.0, 0.0), bytes([2, 3, 30]), (1.0, 0.5, 0.0))))
     clock = encode(m.Clock(FIRST_TICK, 0))
     yield from ((GROUND, frame) for frame in (*setup, *split(encode(autonomy)), clock))
     for step in steps:
@@ -37,6 +39,8 @@ def pilot_flight(case, told, steps, leads):
         frames = map(encode, (m.Clock(tick, 0), shape, states))
         yield from ((GROUND, frame) for frame in (formation, *frames))
         yield from ((PEER, decode(arrival).frame) for arrival in step[1:-1])
+        if ranges:
+            yield PEER, encode(m.Sighting(2, tick % 2**16, (900, 0, 1000, 50, 0, 0, 10, 60)))
     for action in (m.Action.RELEASE, m.Action.HOLD, m.Action.DEPART, m.Action.LAND, m.Action.STOP):
         yield from [
             (GROUND, encode(m.FlightCommand(2, action))),
@@ -68,7 +72,7 @@ def script():
         steps = list(itertools.islice(ticks(case, offsets, random), 20))
         played = [*split(told[0]), *told, *(f for s in steps for f in (s[0], lead, *s[1:]))]
         yield from ((NODE, frame) for frame in played)
-        yield from pilot_flight(case, told, steps, leads)
+        yield from pilot_flight(case, told, steps, leads, ranges=number % 3 == 1)
         yield from serial_session(told, steps, random)
 
 

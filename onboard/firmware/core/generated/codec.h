@@ -814,6 +814,57 @@ static inline size_t garkf_encode_whereabouts(const GarkfWhereaboutsMessage *mes
     return (size_t)(at - frame);
 }
 
+// From a drone on ranges: where the frame of its own position logs lies in the swarm's.
+#define GARKF_MESSAGE_ALIGNMENT 23
+#define GARKF_ALIGNMENT_SIZE 21  // bytes at most
+typedef struct {
+    uint32_t bearings;  // as in Whereabouts, or why it is landing
+    GarkfBin frame;  // x and y in m, cosine and sine
+} GarkfAlignmentMessage;
+
+static inline bool garkf_decode_alignment(const uint8_t *frame, size_t size,
+        GarkfAlignmentMessage *message) {
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_ALIGNMENT, 2) &&
+            garkf_read_unsigned(&reader, &message->bearings, 0u, 2u) &&
+            garkf_read_bin(&reader, &message->frame, 4, 16, 16) &&
+            reader.size == 0;
+}
+
+static inline size_t garkf_encode_alignment(const GarkfAlignmentMessage *message, uint8_t *frame) {
+    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_ALIGNMENT, 2);
+    at = garkf_write_unsigned(at, message->bearings);
+    at = garkf_write_bin(at, message->frame);
+    return (size_t)(at - frame);
+}
+
+// In place of a beacon, from a drone on ranges that has none. Only localisers take it in.
+#define GARKF_MESSAGE_SIGHTING 24
+#define GARKF_SIGHTING_SIZE 25  // bytes at most
+typedef struct {
+    uint32_t sender;
+    uint32_t tick;  // tick, modulo 65536
+    GarkfBin fix;  // position, velocity, bias, sigma; in mm
+} GarkfSightingMessage;
+
+static inline bool garkf_decode_sighting(const uint8_t *frame, size_t size,
+        GarkfSightingMessage *message) {
+    GarkfReader reader = {frame, size};
+    return garkf_read_opening(&reader, GARKF_MESSAGE_SIGHTING, 3) &&
+            garkf_read_unsigned(&reader, &message->sender, 1u, 255u) &&
+            garkf_read_unsigned(&reader, &message->tick, 0u, 65535u) &&
+            garkf_read_bin(&reader, &message->fix, 2, 16, 16) &&
+            reader.size == 0;
+}
+
+static inline size_t garkf_encode_sighting(const GarkfSightingMessage *message, uint8_t *frame) {
+    uint8_t *at = garkf_write_opening(frame, GARKF_MESSAGE_SIGHTING, 3);
+    at = garkf_write_unsigned(at, message->sender);
+    at = garkf_write_unsigned(at, message->tick);
+    at = garkf_write_bin(at, message->fix);
+    return (size_t)(at - frame);
+}
+
 // Applies a macro to each message's type and name.
 #define GARKF_MESSAGES(X) \
     X(GarkfBeaconMessage, beacon) \
@@ -837,6 +888,8 @@ static inline size_t garkf_encode_whereabouts(const GarkfWhereaboutsMessage *mes
     X(GarkfSetupMessage, setup) \
     X(GarkfSurveyMessage, survey) \
     X(GarkfRangesMessage, ranges) \
-    X(GarkfWhereaboutsMessage, whereabouts)
+    X(GarkfWhereaboutsMessage, whereabouts) \
+    X(GarkfAlignmentMessage, alignment) \
+    X(GarkfSightingMessage, sighting)
 
 #endif
