@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     )
     from ground.live import Controls
     from ground.recording import open_recording, replay_recording
-    from ground.scenario import Scenario, load_scenario
+    from ground.scenario import Scenario, load_method, load_scenario
     from ground.simulation import Result, simulate
     from ground.sweeps import SweepResult, sweep
 
@@ -41,6 +41,7 @@ __all__ = [
     "build_formation",
     "draw_formation",
     "fly",
+    "load_method",
     "load_scenario",
     "open_recording",
     "replay_recording",
@@ -66,7 +67,7 @@ _HOMES = {
     ),
     "live": ("Controls",),
     "recording": ("open_recording", "replay_recording"),
-    "scenario": ("Scenario", "load_scenario"),
+    "scenario": ("Scenario", "load_method", "load_scenario"),
     "simulation": ("Result", "simulate"),
     "sweeps": ("SweepResult", "sweep"),
 }

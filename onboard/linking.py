@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, NewType, cast
 import numba
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.errors import NumbaError
 from numba.extending import intrinsic
 
 from onboard.caching import cached_callback
@@ -98,5 +99,10 @@ class Table:
         self, function: Any, parameters: Mapping[str, type], records: Mapping[type, type]
     ) -> tuple[Any, ...]:
         """A C function pointer, and what must outlive it."""
-        compiled = cached_callback(function.py_func, _signature(parameters, records))
+        signature = _signature(parameters, records)
+        try:
+            compiled = cached_callback(function.py_func, signature)
+        except NumbaError:
+            function.compile(signature)  # fails likewise, but with the kernel's own file and line
+            raise
         return compiled.address, compiled

@@ -1,6 +1,7 @@
 """A method's module, read as a declaration: its records, its kernels and its beacon's layout."""
 
 import ast
+import difflib
 import hashlib
 import inspect
 import linecache
@@ -37,6 +38,7 @@ from onboard.uncompiled import UncompiledTable
 
 FRAME_WORDS = 24  # of 16 bits in a beacon, position and velocity among them
 STEPS = ("position", "velocity", "theta")  # that are sized from the scenario
+_BASES = (Config, State, Beacon)
 _LINKING = threading.Lock()
 
 
@@ -63,9 +65,7 @@ class Method:
         self, name: str, module: ModuleType, source: str | None = None, *, compiled: bool = True
     ) -> None:
         self.name, self.module, self.source, self.compiled = name, module, source, compiled
-        self.records: dict[type, Any] = {
-            base: self._subclass(base) for base in (Config, State, Beacon)
-        }
+        self.records: dict[type, Any] = {base: self._subclass(base) for base in _BASES}
         self.config, self.state, self.beacon = map(dtype_of, self.records.values())
         self.kernels = {name: vars(module)[name] for name in HOOKS if name in vars(module)}
         self.parameters: dict[str, Any] = {  # the defaults
@@ -95,6 +95,11 @@ class Method:
         """Names it in a `Config`, so that a drone refuses a method that its image lacks."""
         described = self.name, self.revision, list(self.parameters), self.counters, self.words(2)
         return zlib.crc32((self.source or str(described)).encode())
+
+    @property
+    def sha256(self) -> str | None:
+        """Of a user's source, as UTF-8."""
+        return None if self.source is None else hashlib.sha256(self.source.encode()).hexdigest()
 
     @property
     def hooks(self) -> Hooks:
@@ -138,16 +143,19 @@ class Method:
         return np.asarray(typed["edges"]["displacement"])
 
     def error(self, place: Any, problem: str, field: str | None = None) -> MethodError:
-        """At a kernel, or at a class or one of its fields."""
+        return MethodError(f"{self.place(place, field)}: {problem}")
+
+    def place(self, place: Any, field: str | None = None) -> str:
+        """`file:line` of a kernel, or of a class or one of its fields."""
         if not isinstance(place, type):
             code = getattr(place, "py_func", place).__code__
-            return MethodError(f"{code.co_filename}:{code.co_firstlineno}: {problem}")
-        file = inspect.getfile(place)
-        nodes: list[Any] = ast.parse("".join(linecache.getlines(file))).body
+            return f"{code.co_filename}:{code.co_firstlineno}"
+        file = self.module.__file__ if place in _BASES else inspect.getfile(place)
+        nodes: list[Any] = ast.parse("".join(linecache.getlines(str(file)))).body
         nodes = [n for n in nodes if isinstance(n, ast.ClassDef) and n.name == place.__name__]
         members = (m for node in nodes for m in node.body if isinstance(m, ast.AnnAssign))
         nodes += [member for member in members if ast.unparse(member.target) == field]
-        return MethodError(f"{file}:{nodes[-1].lineno if nodes else 1}: {problem}")
+        return f"{file}:{nodes[-1].lineno if nodes else 1}"
 
     def _link(self) -> Table:
         table = Table if self.compiled else UncompiledTable
@@ -173,7 +181,20 @@ class Method:
             raise self.error(declared, f"{problem}; keep less")
         return declared
 
+    def _check_spelling(self) -> None:
+        """A kernel under nearly the right name would never be called."""
+        own = {
+            name: value for name, value in vars(self.module).items() if hasattr(value, "py_func")
+        }
+        called = {name for each in own.values() for name in each.py_func.__code__.co_names}
+        for name, function in own.items():
+            is_idle = function.__module__ == self.module.__name__ and name not in {*called, *HOOKS}
+            close = difflib.get_close_matches(name, HOOKS, n=1, cutoff=0.7)
+            if is_idle and close and close[0] not in self.kernels:
+                raise self.error(function, f"nothing calls {name}; did you mean {close[0]}?")
+
     def _check_kernels(self) -> None:
+        self._check_spelling()
         if "steer" not in self.kernels:
             fix = "add `@kernel def steer(config, state)`, which writes state.wanted"
             raise MethodError(f"{self.module.__file__}:1: a method must steer; {fix}")
@@ -203,6 +224,8 @@ def _field_problem(declared: type, base: type, name: str, kind: Any) -> str | No
             raise TypeError(kind)
     except (TypeError, ValueError):
         return f"{name} has no type of the subset; use f32, int, bool, Vector, Matrix or a Record"
+    if _has_bool_array(dtype_of(kind)):
+        return f"{name} has an array of bool, which Numba lacks; use int, or a Record with a bool"
     if base is Config and (kind not in (f32, int) or not isinstance(value or 0, int | float | f32)):
         return f"a parameter is an f32 or an int; write it as `{name}: f32 = 1.0`"
     if base is Beacon:
@@ -221,6 +244,11 @@ def _field_problem(declared: type, base: type, name: str, kind: Any) -> str | No
     elif base is State and value is not None:
         return f"state begins as zero; give {name} its first value in `start`"
     return None
+
+
+def _has_bool_array(kind: Any) -> bool:
+    inner = (kind.base[name] for name in kind.base.names or ())
+    return bool(kind.shape and kind.base == np.bool_) or any(map(_has_bool_array, inner))
 
 
 @cache

@@ -34,7 +34,8 @@ class UncompiledTable(Table):
         def call(*arguments: int) -> None:
             if threading.get_ident() not in self._errors:
                 try:
-                    with np.errstate(all="ignore"):
+                    # A warning names the line that makes a NaN. Counters are meant to wrap.
+                    with np.errstate(all="ignore", invalid="warn", divide="warn"):
                         plain(*map(_argument, kinds, arguments))
                 except BaseException as error:
                     self._errors[threading.get_ident()] = error

@@ -6,8 +6,8 @@ import pytest
 
 RELEASED = {
     "ground": "Bench Console Controls FleetError FlightResult Formation InputError Pose "
-    "PreflightError Result Scenario SweepResult build_formation draw_formation fly load_scenario "
-    "open_recording replay_recording simulate sparse_formation suggest_leaders sweep",
+    "PreflightError Result Scenario SweepResult build_formation draw_formation fly load_method "
+    "load_scenario open_recording replay_recording simulate sparse_formation suggest_leaders sweep",
     "onboard": "Agent Output Settings Target make_agents",
     "protocol": "VERSION ProtocolError decode encode messages",
     "sim_backend": "",

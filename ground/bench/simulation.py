@@ -58,7 +58,9 @@ class BenchSimulation(LockstepSimulation):
                 self._lines[name] = Line(name, bench.baud, bench.deadline)
                 ports.callback(self._lines[name].port.close)
             nodes: list[Node] = [
-                SerialNode(self._lines[placed[agent]], agent) if agent in placed else PythonNode()
+                SerialNode(self._lines[placed[agent]], agent)
+                if agent in placed
+                else PythonNode(mission.method)
                 for agent in range(1, mission.size + 1)
             ]
             super().__init__(mission, seed, keep_inputs=keep_inputs, nodes=nodes)

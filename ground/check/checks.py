@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 
 from ground.check.loss import Loss, planned_loss, sample, single_cuts, single_departures
+from ground.check.method import method_check, step_uncompiled
 from ground.check.outcome import Check, Checks, Status
-from ground.check.prediction import LinearLoop
-from ground.check.trial import EFFORT, Verdict, judge, tolerance, try_loss
+from ground.check.prediction import NEUTRAL, LinearLoop
+from ground.check.trial import ASSUMED_RATE, EFFORT, Trial, Verdict, judge, tolerance, try_loss
 from ground.clearance import check_plan
 from ground.clearance.ranges import check_radio_count
 from ground.formation import verify
@@ -31,8 +32,13 @@ def check_scenario(
         if not (radios := check_radio_count(scenario)).ok:
             return Checks([Check(radios.name, Status.FAILED, radios.message)], [], [])
         onboard = True  # only the app reads ranges
-    loop = LinearLoop(scenario)
-    checks = [_rigidity(scenario), stability := _stability(scenario, loop)]
+    is_bundled = scenario.method.source is None
+    if not is_bundled:
+        step_uncompiled(scenario)
+    loop = LinearLoop(scenario) if is_bundled else None
+    rate = loop.intact_rate() if loop else None
+    intact = try_loss(scenario, Loss(), ASSUMED_RATE if rate is None else rate, 5 * EFFORT)
+    checks = [_rigidity(scenario), stability := _stability(scenario, rate, intact)]
     if scenario.events:
         checks.append(_planned_faults(scenario, loop))
 
@@ -41,6 +47,8 @@ def check_scenario(
         check, verdicts = _single_losses(name, losses(scenario), scenario, loop, stability)
         checks.append(check)
         examined.append(verdicts)
+    if not is_bundled:
+        checks.append(method_check(scenario, intact, [*examined[0], *examined[1]]))
     return Checks(checks + _flight(scenario, uris, onboard), *examined)
 
 
@@ -56,12 +64,14 @@ def _rigidity(scenario: Scenario) -> Check:
     )
 
 
-def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
-    rate = loop.intact_rate()
-    trial, limit = try_loss(scenario, Loss(), rate, 5 * EFFORT), tolerance(scenario.formation)
-    message = (
-        f"With no fault, errors should decay with a time constant of {1 / rate:,.1f} s. "
-        f"After {trial.duration:.0f} s of simulation the worst agent is {trial.error:.2g} m off."
+def _stability(scenario: Scenario, rate: float | None, trial: Trial) -> Check:
+    limit, message = tolerance(scenario.formation), "Your own method is tried, not predicted."
+    if rate is not None and rate > NEUTRAL:
+        message = f"With no fault, errors should decay with a time constant of {1 / rate:,.1f} s."
+    elif rate is not None:
+        message = "Even with no fault, some errors are predicted not to decay."
+    message += (
+        f" After {trial.duration:.0f} s of simulation the worst agent is {trial.error:.2g} m off."
     )
     status = Status.PASSED
     cut_short = trial.duration < scenario.spec.duration - scenario.spec.settle_time
@@ -72,7 +82,7 @@ def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
         status = Status.FAILED
         advice = remedies(scenario.spec, "add leaders", "try another control.gain")
         message += f" That is beyond {limit:.2g} m, half the usual spacing. {advice}"
-    elif rate * scenario.spec.duration < SLOW:
+    elif rate is not None and rate * scenario.spec.duration < SLOW:
         status = Status.WARNING
         message += (
             f" That is slow for this run. {remedies(scenario.spec, 'add leaders', slow=True)}"
@@ -81,7 +91,7 @@ def _stability(scenario: Scenario, loop: LinearLoop) -> Check:
     return Check("stability", status, message, figures)
 
 
-def _planned_faults(scenario: Scenario, loop: LinearLoop) -> Check:
+def _planned_faults(scenario: Scenario, loop: LinearLoop | None) -> Check:
     """The run as written, and what would come of its lasting faults if it went on."""
     name, size = "planned faults", scenario.formation.size
     if scenario.spec.ticks * len(scenario.formation.links) > 20 * EFFORT:
@@ -99,7 +109,7 @@ def _planned_faults(scenario: Scenario, loop: LinearLoop) -> Check:
 
 
 def _single_losses(
-    name: str, losses: list[Loss], scenario: Scenario, loop: LinearLoop, stability: Check
+    name: str, losses: list[Loss], scenario: Scenario, loop: LinearLoop | None, stability: Check
 ) -> tuple[Check, list[Verdict]]:
     size = scenario.formation.size
     if stability.status == Status.FAILED or size > MAX_EXAMINED_AGENTS:
@@ -118,10 +128,11 @@ def _single_losses(
     )
     differing = [each for each in verdicts if not each.confirmed]
     if short := [each for each in differing if not each.trial.long_enough]:
-        message += f" Predicted only, since the simulation was too short to tell: {_list(short)}."
+        basis = "Predicted only" if loop else "Uncertain"
+        message += f" {basis}, since the simulation was too short to tell: {_list(short)}."
     if opposed := [each for each in differing if each.trial.long_enough]:
         message += f" Simulation and prediction disagree on {_list(opposed)}."
-    if not differing:
+    if loop and not differing:
         message += " Simulation confirms every prediction."
     figures = {
         "possible": len(losses),

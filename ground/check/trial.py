@@ -15,6 +15,7 @@ TIME_CONSTANTS = 10  # an unstable mode grows 22,000 times in these, which lifts
 LONGEST_HOVER = 900.0  # s
 EFFORT = 6_000_000  # ticks × links after the loss, about a second's work
 JUDGED_TIME = 2.0  # s at the end of the trial, over which errors are averaged
+ASSUMED_RATE = 0.1  # 1/s, where none is predicted
 HOPELESS = 50  # tolerances from its target; a trial stops there
 
 
@@ -24,30 +25,32 @@ class Trial:
     error: float  # m, RMS, of the agent farthest from its target at the end
     duration: float  # s simulated after the loss
     long_enough: bool  # to show the predicted decay or growth
+    bad_commands: int  # that were not finite
 
 
 @dataclass(frozen=True)
 class Verdict:
     loss: Loss
-    prediction: Prediction
+    prediction: Prediction | None  # a user's method has no linear model
     trial: Trial
 
     @property
     def survives(self) -> bool:
         """Either of the two can condemn it, but not a trial that was cut short."""
-        return self.prediction.survives and (self.trial.held or not self.trial.long_enough)
+        predicted = self.prediction is None or self.prediction.survives
+        return predicted and (self.trial.held or not self.trial.long_enough)
 
     @property
     def confirmed(self) -> bool:
         """Holding for a short while confirms nothing."""
         telling = self.trial.long_enough or not self.trial.held
-        return telling and self.prediction.survives == self.trial.held
+        return telling and (self.prediction is None or self.prediction.survives == self.trial.held)
 
     def figures(self) -> dict[str, Any]:
         return {
             "survives": self.survives,
-            "predicted_rate": self.prediction.rate,
-            "predicted_to_survive": self.prediction.survives,
+            "predicted_rate": self.prediction and self.prediction.rate,
+            "predicted_to_survive": self.prediction and self.prediction.survives,
             "held_in_simulation": self.trial.held,
             "simulated_error": self.trial.error,
             "simulated_time": self.trial.duration,
@@ -60,9 +63,10 @@ def tolerance(formation: Formation) -> float:
     return float(np.median(np.sort(geometry.distances(formation.positions))[:, 1]) / 2)
 
 
-def judge(scenario: Scenario, loop: LinearLoop, loss: Loss) -> Verdict:
-    prediction = loop.predict(loss)
-    return Verdict(loss, prediction, try_loss(scenario, loss, prediction.rate))
+def judge(scenario: Scenario, loop: LinearLoop | None, loss: Loss) -> Verdict:
+    prediction = loop.predict(loss) if loop else None
+    rate = prediction.rate if prediction else ASSUMED_RATE
+    return Verdict(loss, prediction, try_loss(scenario, loss, rate))
 
 
 def try_loss(scenario: Scenario, loss: Loss, rate: float, effort: int = EFFORT) -> Trial:
@@ -87,8 +91,10 @@ def try_loss(scenario: Scenario, loss: Loss, rate: float, effort: int = EFFORT) 
         errors = ((positions - rows["target"]) ** 2).sum(axis=2) * rows["present"]
         elapsed, worst = simulation.tick * spec.dt - start, float(np.sqrt(errors[-1].max()))
         if elapsed > 0 and worst > HOPELESS * limit:
-            return Trial(held=False, error=worst, duration=elapsed, long_enough=True)
+            return Trial(False, worst, elapsed, True, simulation.counters()["bad_commands"])
         if unjudged < len(log.rows):
             squares += errors.sum(axis=0) / judged
     error = float(np.sqrt(squares.max()))
-    return Trial(error <= limit, error, length, long_enough=length >= needed)
+    return Trial(
+        error <= limit, error, length, length >= needed, simulation.counters()["bad_commands"]
+    )

@@ -53,6 +53,15 @@ def require_flyable(fault: Fault) -> None:
         raise InputError(problem, key="fault", fix="leave it out, or fly without --onboard")
 
 
+def _require_stand_in(mission: Mission) -> None:
+    """Without one, the drones would hear zeros that no simulation has tried."""
+    method = mission.method
+    if mission.virtual.any() and "speak" in method.kernels and "stand_in" not in method.kernels:
+        problem = "on board, a virtual leader cannot run `speak`"
+        fix = "add a `stand_in` kernel, as in docs/own-method.md, or fly the leaders"
+        raise InputError(problem, file=method.place(method.kernels["speak"]), fix=fix)
+
+
 def check_onboard(mission: Mission) -> Finding:
     try:
         Uplink(mission)
@@ -61,6 +70,7 @@ def check_onboard(mission: Mission) -> Finding:
         if mission.delay:
             problem = f"cannot be injected on board, where {_STATION_ONLY['delay']}"
             raise InputError(problem, key="links.delay", fix="set it to 0")
+        _require_stand_in(mission)
     except InputError as error:
         return Finding("onboard", False, str(error))
     return Finding("onboard", True, "The drones can fly this by themselves.")

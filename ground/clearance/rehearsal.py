@@ -10,6 +10,7 @@ from ground.clearance.airspace import Airspace
 from ground.clearance.finding import Finding
 from ground.scenario import Scenario
 from ground.scenario.advice import remedies
+from ground.scenario.method import method_notes
 from sim_backend.batch import BatchSimulation
 from sim_backend.log import Log
 from sim_backend.mission import Mission
@@ -45,7 +46,8 @@ class _Rehearsal(BatchSimulation):
 
 def rehearse(scenario: Scenario, mission: Mission) -> Finding:
     airspace, limit = Airspace.of(scenario), scenario.spec.safety.max_error
-    log = Log(0, _Rehearsal(mission, scenario.spec.seed).rows())
+    rehearsal = _Rehearsal(mission, scenario.spec.seed)
+    log = Log(0, rehearsal.rows())
     rows, beliefs = log.rows[:, airspace.indices], log.beliefs(mission)[:, airspace.indices]
     present = rows["present"]
     squared = ((beliefs - rows["target"]) ** 2).sum(axis=-1) * present
@@ -76,5 +78,7 @@ def rehearse(scenario: Scenario, mission: Mission) -> Finding:
         eased = ["ease the faults"] * bool(scenario.spec.fault)
         advice = remedies(scenario.spec, *eased, "give the drones more room")
         message = f"In simulation, at {tick * mission.dt:.1f} s {what}. {advice}"
+    if unsound := rehearsal.counters()["bad_commands"]:
+        message = f"In simulation, {method_notes(mission.method, {'bad_commands': unsound})[0]}"
     figures = {"rms": rms, "worst": worst, "clearance": nearest.clearance if nearest else None}
-    return Finding("rehearsal", not problems, message, figures)
+    return Finding("rehearsal", not (problems or unsound), message, figures)

@@ -60,6 +60,12 @@ def run(arguments: list[str]) -> int:
         terminal.fail(f"{place}{error.strerror or error}", 1, as_json=as_json)
     except typer.Abort:
         terminal.fail("called off.", 1, as_json=as_json)
+    except Exception as error:
+        from ground.scenario.method import explain
+
+        if (explained := explain(error)) is None:
+            raise
+        terminal.fail(str(explained), 2, as_json=as_json)
     if status == terminal.INTERRUPTED:  # within a command, Typer turns Ctrl-C into this status
         raise KeyboardInterrupt
     return status

@@ -2,16 +2,26 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ground.errors import InputError
 
+if TYPE_CHECKING:
+    from onboard.method import Method
+
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled scenario.")
 ]
 Estimator = Annotated[str | None, typer.Option(help="none, rkf, ga-rkf, anchored or local-fit.")]
+MethodFile = Annotated[
+    Path | None,
+    typer.Option("--method", metavar="FILE", help="Run your own method, from this Python file."),
+]
+Uncompiled = Annotated[
+    bool, typer.Option("--uncompiled", help="Run --method as plain Python, to print or debug.")
+]
 Availability = Annotated[float | None, typer.Option(help="The share of beacons that arrive, 0-1.")]
 Seed = Annotated[int | None, typer.Option(help="In place of the scenario's seed.")]
 Settings = Annotated[
@@ -21,6 +31,15 @@ Settings = Annotated[
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results here.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def own_method(file: Path | None, uncompiled: bool = False) -> "Method | None":
+    """What --method names."""
+    from ground.scenario import load_method
+
+    if file is None and uncompiled:
+        raise InputError("is for a method of your own", key="--uncompiled", fix="add --method FILE")
+    return None if file is None else load_method(file, compiled=not uncompiled)
 
 
 def parse_value(text: str) -> Any:

@@ -29,7 +29,8 @@ from ground.flight.steering import StationSteering, Steering
 from ground.flight.virtual import Witness, virtual_setup, with_apps
 from ground.live import Controls
 from ground.recording import Recorder
-from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
+from ground.scenario import MethodSource, Scenario, ScenarioSource, build_mission, load_scenario
+from ground.scenario.method import method_notes, require_compiled
 from ground.scenario.omissions import roster_omissions
 from ground.simulation.outputs import prepare_folder
 from ground.simulation.run import OUTPUT_FILES, with_shortcuts
@@ -46,6 +47,7 @@ def fly(
     virtual: bool = False,
     onboard: bool = False,
     estimator: str | None = None,
+    method: MethodSource | None = None,
     availability: float | None = None,
     seed: int | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -67,7 +69,9 @@ def fly(
         if virtual == (roster is not None):
             fix = "pass --roster FILE for real drones or --virtual for simulated ones, not both"
             raise InputError("which drones should fly?", fix=fix)
-        loaded = load_scenario(scenario, with_shortcuts(overrides, estimator, availability, seed))
+        overrides = with_shortcuts(overrides, estimator, availability, seed)
+        loaded = load_scenario(scenario, overrides, method=method)
+        require_compiled(loaded.method, "a flight")
         if loaded.spec.sensing.model == "ranges" and (poses or mocap or not onboard):
             problem = "only the app aboard can fly on ranges"
             fix = "pass --onboard, and no motion capture"
@@ -87,7 +91,7 @@ def fly(
         if listed is None:
             setup = virtual_setup(loaded)
             setup = replace(setup, self_positioning=False) if address else setup
-            setup = with_apps(setup, rate_limit) if onboard else setup
+            setup = with_apps(setup, rate_limit, loaded.method) if onboard else setup
             witness = stack.enter_context(VirtualProcess(setup, base_port=0))
             listed = Roster(tuple(Drone(f"cf{n}", uri) for n, uri in witness.uris.items()))
         crew = dict(zip(agents, listed.drones, strict=False))
@@ -153,6 +157,7 @@ def fly_fleet(
         if isinstance(steering, OnboardSteering):
             result = as_onboard(result, steering)
         notes = write_outputs(journal.recorder, result) if journal.recorder else []
+        notes += method_notes(mission.method, result.counters)
     if failure:
         raise failure
     return replace(result, notes=(*result.notes, *notes, *fleet.notes))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -12,6 +13,7 @@ from ground.flight.guidance import free_column
 from ground.scenario import Scenario, build_mission
 from ground.scenario.conditions import conditions_of
 from ground.scenario.ranging import references_of
+from onboard.method import Method
 from sim_backend.virtual import Sample, SwarmSetup, Truth
 from sim_backend.virtual.setup import MAX_DRONES
 from sim_backend.world import create_world
@@ -47,16 +49,19 @@ def virtual_setup(scenario: Scenario) -> SwarmSetup:
     )
 
 
-def with_apps(setup: SwarmSetup, rate_limit: int | None) -> SwarmSetup:
-    """Puts the compiled C aboard each drone. A udp:// address cannot carry a `rate_limit`, so the
-    virtual dongle is given it."""
-    from sim_backend.engines import ToolError, firmware_app
+def with_apps(
+    setup: SwarmSetup, rate_limit: int | None, method: Method | None = None
+) -> SwarmSetup:
+    """Puts the compiled C aboard each drone, in an image that holds `method`. A udp:// address
+    cannot carry a `rate_limit`, so the virtual dongle is given it."""
+    from sim_backend.engines import Image, ToolError, firmware_app
 
+    apps = partial(firmware_app, image=Image.holding(method) if method else None)
     try:
-        firmware_app(1)  # compiles it now, where a failure can be told
+        apps(1)  # compiles it now, where a failure can be told
     except ToolError as error:
         raise InputError(error.problem, key="--onboard", fix=error.fix) from None
-    return replace(setup, apps=firmware_app, rate_limit=rate_limit)
+    return replace(setup, apps=apps, rate_limit=rate_limit)
 
 
 def true_positions(witness: Witness, drones: Sequence[int], times: Sequence[float]) -> Floats:

@@ -121,7 +121,7 @@ def _mean_residuals(formation: Formation, hears: Mask) -> Floats:
     """The mean of z_ij − G p_ij, over the edges heard and the fits G at both their ends."""
     points = geometry.whiten(formation.positions)
     fits, feasible = _local_fits(points, hears)
-    own, theirs = 1.0 * (hears & feasible[:, None]), 1.0 * (hears & feasible)
+    own, theirs = (np.where(ends, hears, 0.0) for ends in (feasible[:, None], feasible))
     loop = _laplacian(own + theirs) - np.einsum("id,idk->ik", _laplacian(own) @ points, fits)
     offsets = theirs[:, :, None] * (points[:, None] - points)
     loop -= offsets.reshape(len(points), -1) @ fits.reshape(-1, len(points))

@@ -4,6 +4,8 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from ground.check.loss import Loss
 from ground.check.prediction import LinearLoop
 from ground.check.trial import Verdict, judge, tolerance
@@ -50,9 +52,9 @@ def _draw(verdicts: list[Verdict], limit: float, figure: Any) -> None:
     for survives, label, colour in ((True, "Survived", COLOURS[0]), (False, "Fatal", COLOURS[1])):
         chosen = [(x, each) for x, each in enumerate(verdicts) if each.survives == survives]
         places = [x for x, _ in chosen]
-        rates = [min(each.prediction.rate, 1e3) for _, each in chosen]  # infinite with none left
+        rates = [each.figures()["predicted_rate"] for _, each in chosen]
         if chosen:
-            top.bar(places, rates, color=colour, label=label)
+            top.bar(places, np.minimum(rates, 1e3), color=colour, label=label)  # ∞ with none left
             bottom.plot(places, [each.trial.error for _, each in chosen], "o", color=colour)
     top.axhline(0, color="black", linewidth=0.6)
     top.set_yscale("symlog", linthresh=0.01)

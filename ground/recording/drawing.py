@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from ground.recording.reader import Recording
 from ground.report import Comparison, Report, write_positions, write_report
 from ground.report.model import Ranging
-from ground.scenario.schema import EstimatorKind
+from onboard.methods import BUNDLED
 from sim_backend.score import METRICS, Scorer
 from sim_backend.trace import Trace
 
@@ -84,5 +84,5 @@ def _compared(report: Report, others: Mapping[str, Comparison], stride: int) -> 
     runs = {kind: replace(other, error=other.error[::stride]) for kind, other in others.items()}
     with np.errstate(over="ignore", invalid="ignore"):  # it may have diverged
         runs[report.label] = Comparison(report.trace.error, report.summary)
-    ordered = sorted(runs, key=get_args(EstimatorKind).index)
+    ordered = sorted(runs, key=[*BUNDLED, *runs].index)
     return replace(report, comparisons={kind: runs[kind] for kind in ordered})

@@ -3,8 +3,9 @@
 import json
 import math
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from importlib.metadata import version
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ from ground.scenario import Scenario, load_scenario
 from onboard.avoidance import AVOIDANCE_REVISION
 from onboard.localiser import LOCALISER_REVISION
 from onboard.localiser.radios import MAX_RADIOS, Survey
+from onboard.method import Method
 from onboard.methods import find_method
-from onboard.subset import dtype_of
+from onboard.records import Config, State
+from onboard.subset import dtype_of, kernel
 from sim_backend.faults import Fault
 from sim_backend.mission import Maneuver, Mission
 from sim_backend.vehicles import Vehicle
@@ -38,10 +41,24 @@ class Header:
     keys: dict[str, Any]  # the scenario, for `load_scenario`
     mission: Mission  # as it was, whatever today's defaults would make of `keys`
     revisions: dict[str, int]  # of the method, and of avoidance if it was on
+    agents: list[dict[str, Any]] = field(default_factory=list, repr=False)  # each one's Config
 
     @property
     def estimator(self) -> str:
         return self.mission.method.name
+
+    @property
+    def source(self) -> str | None:
+        """The text of a user's method. It is never run from here."""
+        return self.mission.method.source
+
+    @property
+    def sha256(self) -> str | None:
+        return self.mission.method.sha256
+
+    def mission_under(self, method: Method) -> Mission:
+        """With the user's method in place of its stand-in, which cannot be stepped."""
+        return replace(self.mission, method=method, configs=_configs(method, self.agents))
 
     @property
     def changed(self) -> list[str]:
@@ -54,6 +71,49 @@ def _revisions(mission: Mission) -> dict[str, int]:
     avoidance = {"avoidance": AVOIDANCE_REVISION} if mission.configs["avoidance"].any() else {}
     localiser = {} if mission.surveys is None else {"localiser": LOCALISER_REVISION}
     return {mission.method.name: mission.method.revision} | avoidance | localiser
+
+
+def _describe_method(mission: Mission) -> dict[str, Any]:
+    method = mission.method
+    described = {"name": method.name, "revisions": _revisions(mission)}
+    if method.source is None:
+        return described
+    has_indicator = bool(method.declared("HAS_INDICATOR"))
+    return described | {
+        "source": method.source,
+        "sha256": method.sha256,
+        "indicator": has_indicator,
+    }
+
+
+def _recorded_method(described: dict[str, Any]) -> Method:
+    """For a user's, a stand-in that has its name and its text, and none of its code."""
+    name = str(described["name"])
+    if "source" not in described:
+        return find_method(name)
+    module = ModuleType(name)
+    module.__file__ = f"{name}.py"
+    declared = {"REVISION": described["revisions"][name], "HAS_INDICATOR": described["indicator"]}
+    vars(module).update(declared, steer=_absent)
+    method = Method(name, module, described["source"])
+    if method.sha256 != described["sha256"]:
+        raise ValueError("the method's source does not match its hash")
+    return method
+
+
+@kernel
+def _absent(config: Config, state: State) -> None:
+    """Stands in for `steer`."""
+
+
+def _configs(method: Method, agents: list[dict[str, Any]]) -> NDArray[Any]:
+    configs = np.zeros(len(agents), method.config)
+    for name, default in method.parameters.items():
+        configs[name] = default
+    for config, values in zip(configs, agents, strict=True):
+        _fill(config, values)
+    configs["method"] = method.key
+    return configs
 
 
 def write_header(
@@ -78,7 +138,7 @@ def write_header(
         "seed": str(seed),
         "scenario": _exact_json(scenario.to_dict()),
         "mission": _exact_json(described),
-        "method": _exact_json({"name": mission.method.name, "revisions": _revisions(mission)}),
+        "method": _exact_json(_describe_method(mission)),
         "agents": _exact_json([_by_name(config) for config in mission.configs]),
     }
     if mission.surveys is not None:
@@ -96,17 +156,11 @@ def read_header(pairs: dict[str, str]) -> Header:
     else:
         name = _FORMAT_1_METHODS[agents[0]["estimator"]]
         recorded = {"name": name, "revisions": {name: 1, "avoidance": 1}}
-    method = find_method(recorded["name"])
-    configs = np.zeros(len(agents), method.config)
-    for name, default in method.parameters.items():
-        configs[name] = default
-    for config, values in zip(configs, agents, strict=True):
-        _fill(config, values)
-    configs["method"] = method.key
+    method = _recorded_method(recorded)
     mission = Mission(
         method=method,
         nominal=np.array(described["nominal"], np.float64).reshape(len(agents), -1),
-        configs=configs,
+        configs=_configs(method, agents),
         virtual=np.array(described["virtual"], np.bool_),
         maneuver=_planned_maneuver(keys),
         vehicle=Vehicle[described["vehicle"].upper()],
@@ -130,6 +184,7 @@ def read_header(pairs: dict[str, str]) -> Header:
         keys=keys,
         mission=mission,
         revisions=dict(recorded["revisions"]),
+        agents=agents,
     )
 
 
@@ -166,7 +221,7 @@ def _planned_maneuver(keys: dict[str, Any]) -> Maneuver:
     """Built only when asked for, since the ticks hold the targets as they were flown."""
 
     def poses(times: NDArray[np.float64]) -> NDArray[np.float64]:
-        return load_scenario(keys).maneuver(times)
+        return load_scenario(keys, {"estimator.kind": "none", "method": {}}).maneuver(times)
 
     return poses
 

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ground.errors import InputError
 from ground.recording.agents import Agents
 from ground.recording.reader import Recording
-from ground.scenario import build_mission, load_scenario
-from onboard.methods import find_method
+from ground.scenario import MethodSource, build_mission, load_method, load_scenario
+from ground.scenario.method import blaming_method
+from onboard.method import Method
 from onboard.records import Config
 from sim_backend.mission import Mission
 
@@ -45,19 +46,27 @@ class Replay:
     changed: tuple[str, ...] = ()  # the method or avoidance, if revised since the recording
 
 
-def replay_recording(recording: Recording, estimator: str | None = None) -> Replay:
+def replay_recording(
+    recording: Recording, estimator: str | None = None, *, method: MethodSource | None = None
+) -> Replay:
     """With `estimator`, a second swarm gets the same readings and deliveries. It steers nothing:
     its commands, and the velocities in its beacons, are replaced by the recorded swarm's.
 
+    A recording of a user's method needs that `method`. On any other, it is one more such swarm.
     Stops at `recording.first_loss`, after which the agents' state cannot be known."""
     if not recording.has_inputs:
         problem = "has no inputs to replay, because the agents ran on board the drones"
         raise InputError(problem, file=recording.path, fix="use garkf report to draw it")
-    mission, own = recording.header.mission, recording.header.estimator
+    header, given = recording.header, None if method is None else load_method(method)
+    mission, changed = _as_recorded(recording, given), header.changed
+    if mission.method.sha256 != header.sha256:
+        changed.insert(0, header.estimator)
     original = Agents(mission)
-    swarms = {own: original}
-    if estimator not in (None, own):
-        swarms[str(estimator)] = Agents(_with_estimator(recording, str(estimator)))
+    swarms = {header.estimator: original}
+    if estimator not in (None, header.estimator):
+        swarms[str(estimator)] = Agents(_with_another(recording, str(estimator), None))
+    if given and header.source is None:
+        swarms[given.name] = Agents(_with_another(recording, given.name, given))
     errors = {name: _EdgeErrors(mission) for name in swarms}
     ticks = commands = differing = 0
     first_difference = None
@@ -82,23 +91,31 @@ def replay_recording(recording: Recording, estimator: str | None = None) -> Repl
     if not ticks:
         raise InputError("lacks its first ticks, so it cannot be replayed", file=recording.path)
     estimation = {name: error.estimation() for name, error in errors.items()}
-    return Replay(
-        ticks, commands, differing, first_difference, estimation, tuple(recording.header.changed)
-    )
+    return Replay(ticks, commands, differing, first_difference, estimation, tuple(changed))
 
 
-def _with_estimator(recording: Recording, estimator: str) -> Mission:
+def _as_recorded(recording: Recording, given: Method | None) -> Mission:
+    """A user's method is known by its text, or once that has been edited, by its name."""
+    header = recording.header
+    if header.source is None:
+        return header.mission
+    if given is None or (given.sha256 != header.sha256 and given.name != header.estimator):
+        problem = f"was made with the method {header.estimator}, which runs only if you name it"
+        fix = "pass its file to --method; --show-method prints the text that was recorded"
+        raise InputError(problem, file=recording.path, fix=fix)
+    with blaming_method():
+        given.words(header.mission.dimension)
+    return header.mission_under(given)
+
+
+def _with_another(recording: Recording, name: str, own: Method | None) -> Mission:
     """The recorded agents, with the parameters that the scenario gives this other method."""
-    try:
-        method, mission = find_method(estimator), recording.header.mission
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    configs = build_mission(
-        load_scenario(recording.scenario_keys, {"estimator.kind": estimator})
-    ).configs
+    keys, mission = {"estimator.kind": name, "method": {}}, recording.header.mission
+    scenario = load_scenario(recording.scenario_keys, keys, method=own)
+    configs = build_mission(scenario).configs
     for name in Config.__annotations__.keys() - {"method", "own"}:
         configs[name] = mission.configs[name]
-    return replace(mission, method=method, configs=configs)
+    return replace(mission, method=scenario.method, configs=configs)
 
 
 def _ticks(recording: Recording) -> Iterator[tuple[int, Any, Any, Any]]:

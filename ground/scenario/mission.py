@@ -8,10 +8,10 @@ import numpy as np
 from ground.errors import InputError
 from ground.scenario.conditions import conditions_of, start_scatter
 from ground.scenario.faults import in_ticks
+from ground.scenario.method import blaming_method
 from ground.scenario.model import Scenario
 from ground.scenario.ranging import surveys_of
 from ground.scenario.schema import MAX_DISTANCE, Spec
-from onboard.methods import find_method
 from onboard.settings import UNLIMITED, Settings, configure, noise_covariance
 from protocol.quantisation import LARGEST_WORD
 from sim_backend.faults import TooManyRulesError
@@ -66,14 +66,15 @@ def agent_settings(scenario: Scenario, *, flying: bool = False) -> Settings:
     avoidance = flying if spec.safety.avoidance is None else spec.safety.avoidance
     # The paper's ideal agents have no limit; a drone, or a promise of no jumps, needs one.
     acceleration = GENTLE_ACCELERATION if is_crazyflie else UNLIMITED
-    method = find_method(spec.estimator.kind)
+    method = scenario.method
     if not is_crazyflie and (avoidance or method.declared("LIMITS_ACCELERATION")):
         planned = envelope(scenario.with_moves([]))  # as it was when a steered run began
         acceleration = min(GENTLE_ACCELERATION + 2 * planned.acceleration, UNLIMITED)
     lag = vehicle.time_constant if vehicle.model == "lag" else 0.0
     return Settings(
         dt=spec.dt,
-        estimator=spec.estimator.kind,
+        estimator=method,
+        parameters=scenario.parameters,
         sensing="positioning"
         if flying and spec.sensing.model == "relative"
         else spec.sensing.model,
@@ -106,9 +107,10 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
     """With `flying`, it is the mission of a flight, or of its rehearsal in the simulator."""
     spec, formation = scenario.spec, scenario.formation
     settings = agent_settings(scenario, flying=flying)
-    configs = configure(
-        formation.positions, formation.stress, formation.leaders, settings, formation.edges
-    )
+    with blaming_method():  # its `tune`
+        configs = configure(
+            formation.positions, formation.stress, formation.leaders, settings, formation.edges
+        )
     # A virtual leader is its target: it has no lag, no limit and nothing to correct or avoid.
     virtual = configs["leader"] & ~np.isin(configs["id"], spec.formation.flying_leaders)
     ideal = {"lag": 0, "lag_share": 1, "travel_share": 1, "gain": 0, "avoidance": False}
@@ -119,7 +121,7 @@ def build_mission(scenario: Scenario, *, flying: bool = False) -> Mission:
     start = None if spec.vehicle.start is None else np.array(spec.vehicle.start)
     mission = Mission(
         nominal=formation.positions,
-        method=find_method(settings.estimator),
+        method=scenario.method,
         configs=configs,
         virtual=virtual,
         maneuver=scenario.maneuver,

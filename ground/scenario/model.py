@@ -19,10 +19,18 @@ from ground.scenario.conditions import notes_on_conditions
 from ground.scenario.faults import as_event, check_fault, check_someone_stays
 from ground.scenario.inline import FileNotes, inline_files
 from ground.scenario.maneuver import Maneuver, build_maneuver
+from ground.scenario.method import (
+    MethodSource,
+    blaming_method,
+    check_parameters,
+    choose_method,
+    load_method,
+)
 from ground.scenario.moves import Moves, move_event
 from ground.scenario.omissions import maneuver_omissions
 from ground.scenario.schema import FORMAT, MAX_TICKS, Move, Spec
 from ground.scenario.validation import validate
+from onboard.method import Method
 from onboard.methods.ga_rkf.tuning import stable_consensus_step
 from onboard.settings import noise_covariance
 from onboard.step import STALE_TIME
@@ -44,6 +52,16 @@ class Scenario:
     maneuver: Maneuver
     notes: tuple[str, ...]  # what was adjusted or will have no effect
     file_notes: FileNotes = field(default_factory=dict, repr=False)  # those that came of reading
+    own_method: Method | None = None  # the user's, which `estimator.kind` may then name
+
+    @property
+    def method(self) -> Method:
+        return choose_method(self.spec.estimator.kind, self.own_method)
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """Those under `[method]`, unless they are meant for the user's and another one runs."""
+        return self.spec.method if self.own_method in (None, self.method) else {}
 
     @property
     def events(self) -> list[Event]:
@@ -67,7 +85,8 @@ class Scenario:
         if not overrides:
             return self
         with blaming(self.file):
-            return _build(_override(self.spec.to_dict(), overrides), self.name, self.file, self)
+            keys = _override(self.spec.to_dict(), overrides)
+            return _build(keys, self.name, self.file, self, self.own_method)
 
     def to_dict(self) -> dict[str, Any]:
         """Keys that give this very scenario with no other file, designed graph and stress too."""
@@ -108,17 +127,25 @@ def find_scenario(source: Path | str) -> Path:
     raise InputError("no such file or bundled scenario", file=source, fix=fix)
 
 
-def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+def load_scenario(
+    source: ScenarioSource,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    method: MethodSource | None = None,
+) -> Scenario:
     """From a path, the name of a bundled scenario, or a mapping of the same keys.
 
-    `overrides` sets keys by dotted name. Raises InputError."""
+    `overrides` sets keys by dotted name. `method` is one of your own, which takes the place of
+    `estimator.kind` unless `overrides` sets that. Raises InputError."""
+    own = None if method is None else load_method(method)
+    overrides = {**({"estimator.kind": own.name} if own else {}), **(overrides or {})}
     if isinstance(source, Scenario):
-        return source.changed(overrides or {})
+        return (replace(source, own_method=own) if own else source).changed(overrides)
     if isinstance(source, Mapping):
-        return _build(_override(_plain(source), overrides or {}), "scenario", None, None)
+        return _build(_override(_plain(source), overrides), "scenario", None, None, own)
     path = find_scenario(source)
     with blaming(path):
-        return _build(_override(_read_keys(path), overrides or {}), path.stem, path, None)
+        return _build(_override(_read_keys(path), overrides), path.stem, path, None, own)
 
 
 def _read_keys(path: Path) -> dict[str, Any]:
@@ -173,13 +200,17 @@ def _step_into(holder: Any, part: str, dotted: str) -> str | int:
     raise InputError(f"the scenario has nothing at `{part}`", key=dotted, fix=fix)
 
 
-def _build(keys: dict[str, Any], name: str, file: Path | None, like: Scenario | None) -> Scenario:
+def _build(
+    keys: dict[str, Any], name: str, file: Path | None, like: Scenario | None, own: Method | None
+) -> Scenario:
     """`like` lends its formation, if that is unchanged, since designing one takes time."""
     if (version := keys.get("format", FORMAT)) != FORMAT:
         fix = f"this garkf reads format {FORMAT}; upgrade it to open newer files"
         raise InputError(f"format {version!r} is unknown", key="format", fix=fix)
     spec = validate(Spec, keys)
     _check_times(spec)
+    method = choose_method(spec.estimator.kind, own)
+    check_parameters(own or method, spec.method)
     spec, read = inline_files(spec, file.parent if file else Path())
     for part, earlier in like.file_notes.items() if like else ():
         if like and getattr(spec, part) == getattr(like.spec, part):
@@ -197,7 +228,11 @@ def _build(keys: dict[str, Any], name: str, file: Path | None, like: Scenario | 
     maneuver = build_maneuver(spec.maneuver, formation.dimension)
     notes = [*dict.fromkeys(note for part in read.values() for note in part), *formation.notes]
     notes += [*maneuver_omissions(spec, maneuver), *_adjustments(spec, formation)]
-    planned = Scenario(name, file, spec, formation, maneuver, tuple(notes), read)
+    with blaming_method():
+        method.words(formation.dimension)  # refuses a beacon that outgrows the frame
+    if own not in (None, method):
+        notes.append(f"estimator.kind is {method.name}, in place of the method that was given.")
+    planned = Scenario(name, file, spec, formation, maneuver, tuple(notes), read, own)
     return planned.with_moves(spec.maneuver.move) if spec.maneuver.move else planned
 
 

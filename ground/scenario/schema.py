@@ -31,7 +31,7 @@ Velocity = Annotated[
     list[Annotated[float, Field(ge=-10, le=10)]], Field(min_length=2, max_length=3)
 ]
 Rows = list[list[float]]
-EstimatorKind = Literal["none", "rkf", "ga-rkf", "anchored", "local-fit"]
+Parameter = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class Section(BaseModel):
@@ -144,7 +144,7 @@ class AirSection(Section):
 
 
 class EstimatorSection(Section):
-    kind: EstimatorKind = "ga-rkf"
+    kind: str = "ga-rkf"  # a bundled method, or the one that the user has loaded
     constraint: Literal["general", "translation", "scaling", "rotation", "similarity"] = "general"
     consensus_step: Annotated[float, Field(gt=0, le=1)] | None = None
     process_noise: Annotated[float, Field(ge=1e-9, le=1e4)] | None = None
@@ -210,6 +210,7 @@ class Spec(Section):
     air: AirSection = AirSection()
     estimator: EstimatorSection = EstimatorSection()
     control: ControlSection = ControlSection()
+    method: dict[str, Parameter] = {}  # its own parameters
     links: LinksSection = LinksSection()
     safety: SafetySection = SafetySection()
     flight: FlightSection = FlightSection()

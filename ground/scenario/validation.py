@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -52,6 +52,8 @@ def _path(model: type[Section], location: tuple[int | str, ...]) -> list[int | s
         elif section is not None:
             path.append(part)
             field = section.model_fields.get(part)
+            if field and get_origin(field.annotation) is dict:  # whose keys are the user's own
+                return path + list(location[len(path) :])
             section = _inner_section(field.annotation) if field else None
     return path
 
@@ -87,6 +89,9 @@ def _explain(model: type[Section], mistake: Any) -> InputError:
     given = given if len(given) <= 40 else f"{given[:37]}..."
     if kind == "extra_forbidden":
         return InputError("unknown key", key=key, fix=_suggest_key(model, path))
+    if path[0] == "method" and isinstance(mistake["input"], str):
+        fix = "[method] holds only numbers; a method's file goes to --method"
+        return InputError(f"{given} is not allowed", key=key, fix=fix)
     if kind == "missing":
         return InputError("this key is required", key=key, fix="add it")
     if kind == "literal_error":

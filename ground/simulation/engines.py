@@ -3,6 +3,7 @@
 from functools import partial
 
 from ground.errors import InputError
+from ground.scenario.method import require_compiled
 from protocol.messages import MAX_ID
 from sim_backend.batch import BatchSimulation
 from sim_backend.lockstep import LockstepSimulation
@@ -23,6 +24,7 @@ def start_simulation(mission: Mission, seed: int, engine: str, *, keep_inputs: b
     if engine == "lockstep":
         return LockstepSimulation(mission, seed, keep_inputs=keep_inputs)
 
+    require_compiled(mission.method, f"the {engine} engine")
     from sim_backend.engines import CompiledSimulation, CortexNode, HostNode, Image, ToolError
 
     try:

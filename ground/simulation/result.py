@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ground.scenario import Scenario
+from ground.scenario.method import method_notes
 from sim_backend.score import METRICS, Score
 from sim_backend.shape import over_runs
 from sim_backend.trace import Trace
@@ -64,6 +65,11 @@ class Result:
         """Agents whose position the swarm reported as wrong, in any run."""
         return sorted({agent for run in self.runs for agent in run.flagged})
 
+    @property
+    def method_notes(self) -> list[str]:
+        """Of any command or beacon that the step had to mend."""
+        return method_notes(self.scenario.method, self.counters)
+
     def summary(self) -> dict[str, Any]:
         """What `garkf sim --json` prints."""
         spec = self.scenario.spec
@@ -79,7 +85,7 @@ class Result:
             "diverged_runs": sum(run.diverged for run in self.runs),
             "flagged": self.flagged,
             "counters": self.counters,
-            "notes": list(self.scenario.notes),
+            "notes": [*self.scenario.notes, *self.method_notes],
         }
 
     def metrics(self) -> dict[str, Any]:

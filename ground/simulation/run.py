@@ -17,7 +17,7 @@ from ground.recording import Recorder, draw_recording, open_recording
 from ground.recording.drawing import DRAWN_FILES
 from ground.recording.reader import FILE_NAME
 from ground.report import Comparison
-from ground.scenario import Scenario, ScenarioSource, build_mission, load_scenario
+from ground.scenario import MethodSource, Scenario, ScenarioSource, build_mission, load_scenario
 from ground.simulation.engines import start_simulation
 from ground.simulation.outputs import staging
 from ground.simulation.realtime import in_real_time
@@ -46,6 +46,7 @@ def simulate(
     scenario: ScenarioSource,
     *,
     estimator: str | None = None,
+    method: MethodSource | None = None,
     availability: float | None = None,
     seed: int | None = None,
     runs: int = 1,
@@ -63,7 +64,8 @@ def simulate(
     `trace` or `errors`, and memory does not grow with the duration. With `controls` it runs in
     real time, and other threads can watch it and act on it."""
     with closing(controls) if controls else nullcontext():
-        loaded = load_scenario(scenario, with_shortcuts(overrides, estimator, availability, seed))
+        overrides = with_shortcuts(overrides, estimator, availability, seed)
+        loaded = load_scenario(scenario, overrides, method=method)
         if out is None:
             return run_scenario(loaded, runs, engine, arrays=arrays, controls=controls)
         return record_scenario(

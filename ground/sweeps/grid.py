@@ -24,15 +24,17 @@ class Grid:
     scenario: Scenario
     points: list[Point]
     seeds: range
-    fingerprint: str  # of every point's keys, the numbers from other files included
+    fingerprint: str  # of every point's keys, other files' numbers included; then the method's hash
 
     @property
     def size(self) -> int:
         return len(self.points) * len(self.seeds)
 
     def portable(self, point: int) -> str:
-        """A point's whole scenario as JSON, so that whoever runs it needs no file."""
-        return json.dumps(self.scenario.changed(self.points[point]).to_dict())
+        """A point's whole scenario as JSON, with the user's method, so that whoever runs it needs
+        no file."""
+        keys, own = self.scenario.changed(self.points[point]).to_dict(), self.scenario.own_method
+        return json.dumps([keys, own and [own.source, own.module.__file__, own.compiled]])
 
 
 def build_grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], runs: int) -> Grid:
@@ -57,8 +59,9 @@ def build_grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], runs: int)
             )
             raise
         digest.update(json.dumps([point, changed.spec.to_dict()], sort_keys=True).encode())
-    first = scenario.spec.seed
-    return Grid(scenario, points, range(first, first + runs), digest.hexdigest())
+    first, own = scenario.spec.seed, scenario.own_method
+    fingerprint = digest.hexdigest() + (f" {own.sha256}" if own else "")
+    return Grid(scenario, points, range(first, first + runs), fingerprint)
 
 
 def describe(point: Point) -> str:

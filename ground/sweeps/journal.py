@@ -22,7 +22,7 @@ PRAGMA synchronous = NORMAL;
 CREATE TABLE IF NOT EXISTS sweep (format, version, fingerprint);
 CREATE TABLE IF NOT EXISTS runs (point, run, figures, PRIMARY KEY (point, run));
 """
-_NOT_ALWAYS_STORED = {"drone_rms": math.nan, "peak_error": math.nan}
+_NOT_ALWAYS_STORED = {"drone_rms": math.nan, "peak_error": math.nan, "bad_commands": 0}
 _START_AFRESH = "choose another folder, or pass --overwrite to discard it"
 
 Figures = dict[str, Any]
@@ -73,5 +73,7 @@ def _claim(
     elif stored[:2] != identity[:2]:
         raise InputError(f"holds a sweep by garkf {stored[1]}", file=path, fix=_START_AFRESH)
     elif stored != identity:
-        problem = "holds a sweep with another scenario, grid or first seed"
+        problem = "holds a sweep with another scenario, method, grid or first seed"
+        if str(stored[2]).partition(" ")[0] == identity[2].partition(" ")[0]:
+            problem = "holds this sweep as it was before the method's file changed"
         raise InputError(problem, file=path, fix=_START_AFRESH)

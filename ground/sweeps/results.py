@@ -45,6 +45,18 @@ class SweepResult:
         names = ShapeScore._fields
         return over_runs([ShapeScore(*(run.get(n, math.nan) for n in names)) for run in runs])
 
+    @property
+    def notes(self) -> list[str]:
+        notes = ["Some stored runs lack drone_rms. --overwrite makes them anew."]
+        notes *= self.predates_drone_rms
+        if bad := [row for row in self.runs() if row["bad_commands"]]:
+            where = describe({key: bad[0][key] for key in (*self.points[0], "seed")})
+            notes.append(
+                f"In {len(bad):,} runs some commands were NaN or infinite, first at {where}. "
+                "Repeat that one with garkf sim."
+            )
+        return notes
+
     def runs(self) -> list[dict[str, Any]]:
         """A row for each run, ready for `pandas.DataFrame`."""
         return [

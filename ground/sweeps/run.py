@@ -8,7 +8,7 @@ from pathlib import Path
 from time import sleep
 from typing import Any
 
-from ground.scenario import ScenarioSource, load_scenario
+from ground.scenario import MethodSource, ScenarioSource, load_scenario
 from ground.simulation.outputs import prepare_folder
 from ground.sweeps.grid import Grid, build_grid
 from ground.sweeps.journal import Figures, Journal, Task, open_journal
@@ -24,6 +24,7 @@ def sweep(
     vary: Mapping[str, Iterable[Any]],
     *,
     runs: int = 10,
+    method: MethodSource | None = None,
     overrides: Mapping[str, Any] | None = None,
     out: Path | str | None = None,
     overwrite: bool = False,
@@ -34,7 +35,7 @@ def sweep(
 
     With `out`, calling it again resumes. `scheduler` is the address of a Dask cluster. Bad input
     raises InputError before any run, and a cluster that is lost raises ConnectionError."""
-    grid = build_grid(load_scenario(scenario, overrides), vary, runs)
+    grid = build_grid(load_scenario(scenario, overrides, method=method), vary, runs)
     path = None if out is None else Path(out) / JOURNAL
     if path is not None:
         prepare_folder(path.parent, RESULT_FILES, overwrite=overwrite or path.exists())

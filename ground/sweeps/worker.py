@@ -7,6 +7,7 @@ from threading import Event
 
 from ground.scenario import build_mission, load_scenario
 from ground.sweeps.journal import Figures
+from onboard.method import method_from_source
 from sim_backend.batch import BatchSimulation
 from sim_backend.mission import Mission
 from sim_backend.score import Scorer
@@ -14,18 +15,21 @@ from sim_backend.score import Scorer
 
 @lru_cache(maxsize=4)
 def _mission(scenario: str) -> Mission:
-    return build_mission(load_scenario(json.loads(scenario)))
+    keys, own = json.loads(scenario)
+    kind = {"estimator.kind": keys["estimator"]["kind"]} if own else {}
+    return build_mission(load_scenario(keys, kind, method=own and method_from_source(*own)))
 
 
 def run_seed(scenario: str, seed: int, cancelled: Event | None = None) -> Figures | None:
     """`scenario` is from `Grid.portable`. None if it was cancelled part-way."""
     mission = _mission(scenario)
-    scorer = Scorer(mission)
-    for log in BatchSimulation(mission, seed).run():
+    scorer, simulation = Scorer(mission), BatchSimulation(mission, seed)
+    for log in simulation.run():
         if cancelled is not None and cancelled.is_set():
             return None
         scorer.add(log)
     score = scorer.score()
     figures = asdict(score) | {"flagged": " ".join(map(str, score.flagged))}
     del figures["shape"]
+    figures["bad_commands"] = simulation.counters()["bad_commands"]
     return figures | score.shape_figures()

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
+from ground.invariants import check_order_independence
+from ground.invariants.air import shuffled_twin
 from onboard import Settings, make_agents
 from onboard.methods import find_method
 from tests.onboard.swarm import CONSTRAINTS, ESTIMATORS, Swarm, assert_sound, formation
@@ -97,19 +99,10 @@ def test_collinear_or_coplanar_neighbours_are_infeasible(dimension, seed):
     assert fit(positions, dict(enumerate(positions[0] - positions[1:], 2))) is None
 
 
-@pytest.mark.parametrize("avoidance", [False, True])
 @pytest.mark.parametrize("estimator", ESTIMATORS)
-@pytest.mark.parametrize("dimension", [2, 3])
-def test_neighbour_order_does_not_matter(dimension, estimator, avoidance):
-    swarm = Swarm(dimension, estimator=estimator, avoidance=avoidance, safety_radius=1.4)
-    twin = copy.deepcopy(swarm.agents[1])
-    for tick in range(40):
-        inputs = swarm.all_inputs(lambda *_: swarm.random.random() < 0.8)
-        beacons = inputs[1]["beacons"]
-        shuffled = [beacons[index] for index in swarm.random.permutation(len(beacons))]
-        command = twin.step(tick, **inputs[1] | {"beacons": shuffled}).command
-        assert_allclose(command, swarm.step(inputs)[1].command, atol=1e-4)
-    assert (twin.counters["avoidances"] > 0) == avoidance
+def test_neighbour_order_does_not_matter(estimator):
+    check_order_independence(estimator, examples=fewer.max_examples // 5)
+    assert shuffled_twin(estimator, 3, avoidance=True).counters["avoidances"] > 0
 
 
 @fewer

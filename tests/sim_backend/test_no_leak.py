@@ -1,20 +1,17 @@
 """An agent's output depends on its own sensors and the beacons that reached it, and no more."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
+from hypothesis import settings
 
-from sim_backend.batch import BatchSimulation
-from sim_backend.lockstep import LockstepSimulation
+from ground.invariants import check_no_leak
+from ground.invariants.leak import CHANGE, DT, lattice, who_notices, with_a_swerve
+from onboard.methods import find_method
 from tests.onboard.swarm import ESTIMATORS
-from tests.sim_backend.missions import DT, mission, run
+from tests.sim_backend.missions import mission, run
 
-CHANGE = 10  # the tick from which the two worlds differ
-pytestmark = [
-    pytest.mark.parametrize("estimator", ESTIMATORS),
-    pytest.mark.parametrize("sensing", ["relative", "positioning"]),
-]
+pytestmark = pytest.mark.parametrize("estimator", ESTIMATORS)
+each_sensing = pytest.mark.parametrize("sensing", ["relative", "positioning"])
 
 
 def first_difference(first, second):
@@ -23,32 +20,16 @@ def first_difference(first, second):
     return np.where(differs.any(axis=0), differs.argmax(axis=0), -1)
 
 
-def with_a_swerve(planned):
-    def maneuver(times):
-        poses = planned.maneuver(times)
-        poses[times > (CHANGE + 0.5) * DT] *= 1.05
-        return poses
-
-    return replace(planned, maneuver=maneuver)
-
-
-@pytest.mark.parametrize("engine", [BatchSimulation, LockstepSimulation])
-@pytest.mark.parametrize("cut_off", [True, False])
-def test_a_group_that_is_cut_off_cannot_tell_two_worlds_apart(estimator, sensing, engine, cut_off):
+@pytest.mark.parametrize("engine", ["native", "lockstep"])
+def test_a_group_that_is_cut_off_cannot_tell_two_worlds_apart(estimator, engine):
     """Without the partition it can, which shows that the comparison is able to fail."""
-    start = CHANGE * DT
-    keys = {"estimator__kind": estimator, "sensing__model": sensing, "safety__avoidance": True}
-    split = [{"kind": "partition", "start": start, "groups": [[1, 2]]}] * cut_off
-    elsewhere = [
-        {"kind": "bias", "start": start, "agents": [3], "offset": [1, 1]},
-        {"kind": "depart", "start": start, "agents": [6]},
-    ]
-    worlds = mission(**keys, fault=split), with_a_swerve(mission(**keys, fault=split + elsewhere))
-    changed = first_difference(*(engine(world, 1).advance(CHANGE + 6) for world in worlds)) >= 0
-    assert changed[2:].all()
-    assert changed[:2].tolist() == [not cut_off] * 2
+    check_no_leak(estimator, engine=engine, examples=settings().max_examples // 10)
+    scenario = lattice(find_method(estimator), 2)
+    assert who_notices(scenario, (), engine) == set(range(1, 8))
+    assert who_notices(scenario, {1, 2}, engine) == set(range(3, 8))
 
 
+@each_sensing
 def test_a_dropped_beacon_leaves_no_trace(estimator, sensing):
     """Agent 2 seems displaced for one tick, and only those that hear of it react at once."""
     keys = {"estimator__kind": estimator, "sensing__model": sensing, "links__availability": 0.5}
@@ -66,6 +47,7 @@ def test_a_dropped_beacon_leaves_no_trace(estimator, sensing):
     assert outcomes == {True, False}
 
 
+@each_sensing
 def test_a_follower_is_given_no_target_and_nothing_of_this_tick(estimator, sensing):
     planned = mission(estimator__kind=estimator, sensing__model=sensing)
     log = run(planned)

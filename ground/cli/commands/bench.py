@@ -14,6 +14,7 @@ def command(
     ] = None,
     baud: Annotated[int, typer.Option(help="The port's speed.")] = 115200,
     engine: Annotated[str, typer.Option(help="native, c or cortex-m4.")] = "native",
+    method: options.MethodFile = None,
     as_json: options.Json = False,
 ) -> None:
     """Serve agents on a serial line, for garkf sim --serial. Ctrl-C ends it."""
@@ -25,9 +26,10 @@ def command(
     from ground.bench.port import DEFAULT_DEADLINE, PacketPort, open_port
     from ground.bench.pseudo_terminal import PseudoTerminal
 
+    own = options.own_method(method)
     terminal.announce_compilation()
     opened = PseudoTerminal() if port is None else open_port(port, baud, DEFAULT_DEADLINE)
-    with closing(PacketPort(opened)) as line, closing(FarEnd(ready_engine(engine))) as far_end:
+    with closing(PacketPort(opened)) as line, closing(FarEnd(ready_engine(engine, own))) as far_end:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             with suppress(KeyboardInterrupt):

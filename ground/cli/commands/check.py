@@ -11,6 +11,7 @@ from ground.cli import options, terminal
 def command(
     scenario: options.ScenarioArgument,
     estimator: options.Estimator = None,
+    method: options.MethodFile = None,
     availability: options.Availability = None,
     settings: options.Settings = None,
     roster: Annotated[
@@ -28,7 +29,7 @@ def command(
     from ground.simulation.run import with_shortcuts
 
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, None)
-    loaded = load_scenario(scenario, overrides)
+    loaded = load_scenario(scenario, overrides, method=method)
     notes, uris = list(loaded.notes), None
     if roster is not None:
         listed = read_roster(roster)

@@ -22,6 +22,7 @@ def command(
         typer.Option(metavar="SYSTEM:HOST", help="Poses from vicon, optitrack, qualisys or vrpn."),
     ] = None,
     estimator: options.Estimator = None,
+    method: options.MethodFile = None,
     availability: options.Availability = None,
     seed: options.Seed = None,
     live: console.Wanted = False,
@@ -42,7 +43,7 @@ def command(
     from ground.simulation.run import with_shortcuts
 
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
-    loaded, controls = load_scenario(scenario, overrides), Controls()
+    loaded, controls = load_scenario(scenario, overrides, method=method), Controls()
     notes, listed = list(loaded.notes), None if roster is None else read_roster(roster)
     if listed is not None:
         notes += [*listed.notes, *roster_omissions(loaded.spec, loaded.formation, listed)]

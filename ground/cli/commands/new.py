@@ -13,7 +13,9 @@ _INPUT_SUFFIXES = (".csv", ".tsv", ".npy", ".npz", ".mat", ".yaml", ".yml")
 
 
 def command(
-    file: Annotated[Path, typer.Argument(help="The scenario to write.")] = Path("scenario.toml"),
+    file: Annotated[
+        Path | None, typer.Argument(help="The scenario to write; scenario.toml by default.")
+    ] = None,
     positions: Annotated[
         Path | None, typer.Option(metavar="FILE", help="One position for each drone that flies.")
     ] = None,
@@ -30,12 +32,25 @@ def command(
     ] = None,
     drones: Annotated[int | None, typer.Option(help="How many; 4 by default.")] = None,
     spacing: Annotated[float | None, typer.Option(help="Metres apart; 0.8 by default.")] = None,
+    method: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a method to make your own instead.")
+    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a commented scenario, from your own files or from a shape."""
+    """Write a commented scenario, from your own files or from a shape. Or write a method."""
     from ground.authoring.first import first_scenario
 
+    if method is not None:
+        if any(x is not None for x in (file, positions, waypoints, roster, shape, drones, spacing)):
+            fix = "write the scenario with a garkf new of its own"
+            raise InputError("writes only the method", key="--method", fix=fix)
+        _new_method(method, overwrite=overwrite, as_json=as_json)
+        return
+    file = file or Path("scenario.toml")
+    if file.suffix.lower() == ".py":
+        fix = f"for a method, run garkf new --method {shlex.quote(str(file))}"
+        raise InputError("is no name for a scenario", file=file, fix=fix)
     if file.suffix.lower() in _INPUT_SUFFIXES:
         fix = "name a .toml file, and give this one to --positions, --waypoints or --roster"
         raise InputError("would be written to", file=file, fix=fix)
@@ -63,10 +78,24 @@ def command(
     )
 
 
+def _new_method(file: Path, *, overwrite: bool, as_json: bool) -> None:
+    from importlib.resources import files
+
+    from ground.scenario.method import check_name
+
+    check_name(file)
+    text = files("ground.authoring").joinpath("first_method.py").read_text("utf-8")
+    _write(file, text, overwrite=overwrite)
+    if as_json:
+        terminal.print_json({"file": str(file)})
+    else:
+        print(f"Wrote {file}.\nNext: garkf sim hexagon --method {shlex.quote(str(file))} --compare")
+
+
 def _write(file: Path, text: str, *, overwrite: bool) -> None:
     try:
         if file.is_dir():
-            raise InputError("is a folder", file=file, fix="name a file, such as scenario.toml")
+            raise InputError("is a folder", file=file, fix="name a file")
         with file.open("w" if overwrite else "x", encoding="utf-8") as output:
             output.write(text)
     except FileExistsError:

@@ -1,16 +1,27 @@
 """`garkf replay`."""
 
+import re
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ground.cli import options, terminal
+from ground.errors import InputError
+
+if TYPE_CHECKING:
+    from ground.recording.reader import Recording
 
 
 def command(
     recording: Annotated[Path, typer.Argument(help="A flight.mcap, or its folder.")],
     estimator: options.Estimator = None,
+    method: options.MethodFile = None,
+    uncompiled: options.Uncompiled = False,
+    show_method: Annotated[
+        bool, typer.Option("--show-method", help="Only print the recorded method's source.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Run a recording's inputs through the agents again.
@@ -20,7 +31,12 @@ def command(
     from ground.recording import open_recording, replay_recording
 
     opened = open_recording(recording)
-    notes = list(opened.notes)
+    if show_method:
+        _show_method(opened, as_json)
+        return
+    notes, own = list(opened.notes), options.own_method(method, uncompiled)
+    if own and own.name == opened.header.estimator and own.sha256 != opened.header.sha256:
+        notes.append(f"{method} is not the file that was recorded, which --show-method prints.")
     if opened.first_loss is not None:
         notes.append(f"The replay stops before tick {opened.first_loss}, where inputs were lost.")
     if changed := " and ".join(opened.header.changed):
@@ -30,7 +46,7 @@ def command(
         )
     terminal.say_notes(notes)
     terminal.announce_compilation()
-    replay = replay_recording(opened, estimator)
+    replay = replay_recording(opened, estimator, method=own)
     first = replay.first_difference
 
     if as_json:
@@ -63,3 +79,15 @@ def command(
             f"garkf {opened.header.written_by} made the recording."
         )
         raise typer.Exit(1)
+
+
+def _show_method(recording: "Recording", as_json: bool) -> None:
+    header = recording.header
+    if header.source is None:
+        problem = f"holds no source, since {header.estimator} is bundled"
+        raise InputError(problem, file=recording.path, fix="leave out --show-method")
+    if as_json:
+        terminal.print_json({"source": header.source, "sha256": header.sha256})
+    else:  # a file that loads has no such characters, which could hide lines on a terminal
+        sys.stdout.flush()
+        sys.stdout.buffer.write(re.sub(r"[\x00-\x08\x0d-\x1f]", "?", header.source).encode())

@@ -25,6 +25,8 @@ PortAgents = Annotated[
 def command(
     scenario: options.ScenarioArgument,
     estimator: options.Estimator = None,
+    method: options.MethodFile = None,
+    uncompiled: options.Uncompiled = False,
     availability: options.Availability = None,
     seed: options.Seed = None,
     runs: Annotated[int, typer.Option(help="Average over this many seeds.")] = 1,
@@ -42,15 +44,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Simulate a scenario."""
-    from typing import get_args
-
     from ground.bench import Bench
     from ground.live import Controls
     from ground.report import Comparison
     from ground.scenario import load_scenario
-    from ground.scenario.schema import EstimatorKind
     from ground.simulation.outputs import prepare_folder
     from ground.simulation.run import OUTPUT_FILES, record_scenario, run_scenario, with_shortcuts
+    from onboard.methods import BUNDLED
 
     if live and (compare or runs != 1):
         raise InputError(
@@ -59,14 +59,15 @@ def command(
     placed = _agents_by_port(ports or [], serial_agents or [], engine)
     runner = Bench(placed, baud, serial_timeout) if placed else engine
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
-    loaded = load_scenario(scenario, overrides)
+    loaded = load_scenario(scenario, overrides, method=options.own_method(method, uncompiled))
     terminal.say_notes(loaded.notes)
     if out is not None:
         prepare_folder(out, OUTPUT_FILES, overwrite=overwrite)
     terminal.announce_compilation()
 
     chosen = loaded.spec.estimator.kind
-    kinds = get_args(EstimatorKind) if compare else (chosen,)
+    own = [loaded.own_method.name] if loaded.own_method else []
+    kinds = [*BUNDLED, *own] if compare else [chosen]
     results, comparisons, controls = {}, {}, Controls()
     steered = controls if live else None
     with ExitStack() as stack:
@@ -80,7 +81,7 @@ def command(
             stack.callback(controls.close)
             stack.enter_context(landing_on_signals(controls))
         for kind in (kind for kind in kinds if kind != chosen):
-            other = loaded.changed({"estimator.kind": kind})
+            other = loaded.changed({"estimator.kind": kind} | ({} if own else {"method": {}}))
             results[kind] = result = run_scenario(
                 other, runs, runner, arrays=bool(out), trace=False
             )
@@ -99,6 +100,7 @@ def command(
                 controls=steered,
             )
             terminal.say(f"Open {out / 'report.html'}")
+    terminal.say_notes(note for result in results.values() for note in result.method_notes)
     _show({kind: results[kind] for kind in kinds}, chosen, as_json)
 
 

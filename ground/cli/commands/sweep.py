@@ -19,6 +19,7 @@ def command(
     ] = None,
     runs: Annotated[int, typer.Option(help="Seeds at each point of the grid.")] = 10,
     estimator: options.Estimator = None,
+    method: options.MethodFile = None,
     availability: options.Availability = None,
     seed: options.Seed = None,
     settings: options.Settings = None,
@@ -38,7 +39,7 @@ def command(
 
     axes = parse_axes(vary or [])
     overrides = with_shortcuts(options.parse_settings(settings), estimator, availability, seed)
-    loaded = load_scenario(scenario, overrides)
+    loaded = load_scenario(scenario, overrides, method=method)
     terminal.say_notes(loaded.notes)
     terminal.announce_compilation()
     kept = "Run it again to resume." if out else "Nothing is kept without --out."
@@ -65,13 +66,11 @@ def command(
         terminal.say(f"Wrote runs.csv, summary.csv and sweep.png in {out}")
 
     points = result.summary()
-    if result.predates_drone_rms:
-        terminal.say_notes(["Some stored runs lack drone_rms. --overwrite makes them anew."])
+    notes = [*loaded.notes, *result.notes]
+    terminal.say_notes(result.notes)
     if as_json:
         counts = {"runs": len(points) * runs, "resumed": result.resumed}
-        terminal.print_json(
-            {"scenario": loaded.name, **counts, "points": points, "notes": loaded.notes}
-        )
+        terminal.print_json({"scenario": loaded.name, **counts, "points": points, "notes": notes})
     elif out is None or len(points) <= MAX_PRINTED_POINTS:
         rows = [
             (

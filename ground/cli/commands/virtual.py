@@ -16,6 +16,7 @@ def command(
     onboard: Annotated[
         bool, typer.Option("--onboard", help="Put the garkf app aboard, for `fly --onboard`.")
     ] = False,
+    method: options.MethodFile = None,
     seed: options.Seed = None,
     settings: options.Settings = None,
     as_json: options.Json = False,
@@ -32,11 +33,11 @@ def command(
     from sim_backend.virtual import VirtualServer
 
     overrides = with_shortcuts(options.parse_settings(settings), None, None, seed)
-    loaded, asked = load_scenario(scenario, overrides), Controls()
+    loaded, asked = load_scenario(scenario, overrides, method=method), Controls()
     terminal.say_notes(loaded.notes)
     setup = virtual_setup(loaded)
     if onboard:
-        setup = with_apps(setup, onboard_radio(loaded).rate_limit)
+        setup = with_apps(setup, onboard_radio(loaded).rate_limit, loaded.method)
     try:
         server = VirtualServer(setup, port)
     except (OSError, ValueError) as error:

@@ -1,6 +1,7 @@
 """Expressions, with their types checked so that C and Numba compute the same bits."""
 
 import ast
+import difflib
 from collections import ChainMap
 from enum import IntEnum, auto
 from typing import NamedTuple
@@ -113,12 +114,15 @@ class Expressions:
                 return self._constant(ast.unparse(node))
             case ast.Name(name):
                 problem = f"{name} is no constant of the subset, and not assigned in this block"
-                raise self._source.error(node, f"{problem} or one around it")
+                fix = "check the spelling, or give it a value before the `if` or `for` that sets it"
+                if isinstance(value := getattr(self._source.module, name, None), float):
+                    fix = f"write {name} = f32({value})"
+                raise self._source.error(node, f"{problem} or one around it; {fix}")
             case ast.Attribute():
                 return self._field(node)
             case ast.Subscript():
                 return self._element(node)
-            case ast.BinOp(left, operator, right):
+            case ast.BinOp(left, operator, right) if type(operator) in OPERATORS:
                 return self.binary(node, self.value(left), operator, self.value(right))
             case ast.UnaryOp(ast.Not(), operand):
                 negated = self.expect(operand, BOOL).within(Binding.ATOM)
@@ -176,7 +180,13 @@ class Expressions:
     def _field(self, node: ast.Attribute) -> Value:
         owner = self.value(node.value)
         if not isinstance(owner.type, Struct) or node.attr not in owner.type.fields:
-            raise self._source.error(node, f"{owner.type.name} has no field {node.attr}")
+            fields = owner.type.fields if isinstance(owner.type, Struct) else ()
+            fix = "declare it in your subclass, and give the parameter that class as its type"
+            if close := difflib.get_close_matches(node.attr, fields, n=1, cutoff=0.8):
+                fix = f"did you mean {close[0]}?"
+            elif not fields:
+                fix = "work on it element by element"
+            raise self._source.error(node, f"{owner.type.name} has no field {node.attr}; {fix}")
         path = owner.type.paths.get(node.attr, node.attr)
         text = f"{owner.text}{'->' if owner.pointer else '.'}{path}"
         if path == "dimension" and owner.type.c in (

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import Future
+from functools import partial
 from pathlib import Path
 from threading import Timer
 
@@ -14,9 +15,11 @@ import pytest
 from ground.cli.vary import parse_axes
 from ground.errors import InputError
 from ground.report.csv_rows import write_table
+from ground.scenario import load_method
 from ground.simulation import simulate
 from ground.sweeps import pools, sweep
 from tests.ground.commands import run_json
+from tests.ground.method.methods import write
 
 VARY = {"links.availability": [0.3, 1.0], "estimator.kind": ["ga-rkf", "anchored"]}
 
@@ -88,7 +91,7 @@ def test_it_resumes_only_the_same_sweep(tmp_path):
     sweep("room", VARY, runs=1, out=tmp_path)
     table = (tmp_path / "runs.csv").read_text()
     for vary, changes in [({"links.burst": [2]}, {}), (VARY, {"seed": 5}), (VARY, {"dt": 0.04})]:
-        with pytest.raises(InputError, match="another scenario, grid or first seed"):
+        with pytest.raises(InputError, match="another scenario, method, grid or first seed"):
             sweep("room", vary, runs=1, overrides=changes, out=tmp_path)
     assert (tmp_path / "runs.csv").read_text() == table
     more = sweep("room", VARY, runs=2, out=tmp_path)
@@ -160,6 +163,9 @@ def test_a_dask_cluster_gives_identical_results_and_its_loss_is_reported(
     address, local = cluster.scheduler_address, sweep("room", VARY, runs=3)
     assert sweep("room", VARY, runs=3, scheduler=address).runs() == local.runs()
     assert cluster.scheduler.task_prefixes["run_seed"].state_counts["memory"] == 12
+    own = partial(sweep, "room", {"method.pull": [0.5, 2]}, method=load_method(write(tmp_path)))
+    (tmp_path / "mine.py").unlink()  # workers are sent its text
+    assert own(runs=1, scheduler=address).runs() == own(runs=1).runs()
 
     def dismiss_workers(finished, total):
         if finished >= 4:

@@ -1,0 +1,190 @@
+"""Loads a user's method, and words whatever is wrong with it.
+
+A method is code. `load_method` is the only place that runs one from a file, and it is given only
+paths that the user typed: never a name from a scenario, a recording or a sweep's folder.
+"""
+
+import ast
+import difflib
+import linecache
+import re
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from numba.core.errors import NumbaError
+
+from ground.errors import InputError
+from ground.files.text import MIB, read_text
+from onboard import kit
+from onboard.method import Method, MethodError, method_from_source
+from onboard.methods import BUNDLED, find_method
+from onboard.records import Config
+
+MAX_SOURCE_BYTES = MIB
+MethodSource = Method | Path | str
+
+_UNDEFINED = r"name '(\w+)' is not defined"
+_SUBSET = "keep to the subset that docs/own-method.md lists"
+# What a refused line looks like, and what its author should do. The first match wins.
+_SUBSET_HINTS = (
+    (r"\b(print|breakpoint|assert|raise|pdb)\b", "remove it, or run garkf sim with --uncompiled"),
+    (r"\b(np|numpy|math)\.", "write it as a loop over the axes; onboard.kit has sqrt and dot"),
+    (r"\*\*", "multiply it out, or use sqrt"),
+    (r"^\s*(while|for)\b", "write a loop as `for i in range(count)`"),
+    (r"\[[^\]]*:[^\]]*\]|[=(,]\s*[\[{]|@", "keep arrays in the state, and loop over their axes"),
+    (r"^\s*pass\b", "write `return`"),
+)
+
+
+def load_method(source: MethodSource, *, compiled: bool = True) -> Method:
+    """Runs the Python file at this path. A mistake in it raises InputError, with its line.
+
+    Unless `compiled`, its kernels stay plain Python, for `print` and a debugger."""
+    if isinstance(source, Method):
+        return source
+    path = Path(source)
+    check_name(path)
+    text = read_text(path, MAX_SOURCE_BYTES)
+    with blaming_method(str(path)):
+        method = method_from_source(text, str(path), compiled)
+        method.hooks  # noqa: B018  # compiles it, before anything has begun
+    return method
+
+
+def check_name(path: Path) -> None:
+    """A method is named after its file, and results tell methods apart by name."""
+    if path.suffix.lower() != ".py":
+        fix = "name a .py file, as in --method mine.py"
+        if str(path) in BUNDLED:
+            fix = f"it is bundled, so use --estimator {path}"
+        raise InputError("is not a method's file", file=path, fix=fix)
+    if path.stem in BUNDLED:
+        raise InputError("has the name of a bundled method", file=path, fix="rename the file")
+
+
+def choose_method(kind: str, own: Method | None) -> Method:
+    """The one that `estimator.kind` names. A name alone never loads anything."""
+    if own is not None and kind == own.name:
+        return own
+    if kind not in BUNDLED:
+        known = ", ".join([*BUNDLED, own.name] if own else BUNDLED)
+        fix = f"use {known}; a method of your own runs only if you pass its file to --method"
+        raise InputError(f"{kind[:40]!r} is unknown", key="estimator.kind", fix=fix)
+    return find_method(kind)
+
+
+def check_parameters(method: Method, values: Mapping[str, float]) -> None:
+    """Those under `[method]`."""
+    for name, value in values.items():
+        key, known = f"method.{name}", list(method.parameters)
+        if name not in known:
+            fix = f"its parameters are {', '.join(known)}" if known else "it has none"
+            if close := difflib.get_close_matches(name, known, n=1):
+                fix = f"did you mean `{close[0]}`?"
+            problem = f"{method.name} has no such parameter"
+            if method.source is not None:
+                problem += f" ({method.place(method.records[Config])})"
+            raise InputError(problem, key=key, fix=fix)
+        if method.config[name].kind == "i" and value != int(value):
+            raise InputError(f"{value} is not allowed", key=key, fix="write a whole number")
+
+
+def require_compiled(method: Method, user: str) -> None:
+    if not method.compiled:
+        fix = "debug it in garkf sim, on the native or lockstep engine"
+        problem = f"{user} cannot run a method uncompiled"
+        raise InputError(problem, file=method.module.__file__, fix=fix)
+
+
+def method_notes(method: Method, counters: Mapping[str, int]) -> list[str]:
+    """What the step caught in a run, and would otherwise hide."""
+    notes = []
+    if count := counters.get("bad_commands"):
+        notes.append(
+            f"{count:,} commands of {method.name} were NaN or infinite. Each time, the agent "
+            "stopped and forgot its state. Look for a division by zero or the root of a negative "
+            "number; garkf sim --uncompiled names the line."
+        )
+    if method.source is not None and (count := counters.get("clamped_values")):
+        notes.append(
+            f"{count:,} numbers in the beacons of {method.name} were NaN or beyond 32,767 steps, "
+            "and were clamped. If the formation held, give `sent` a larger step."
+        )
+    return notes
+
+
+@contextmanager
+def blaming_method(file: str | None = None) -> Iterator[None]:
+    """Turns whatever a user's method raises into an InputError. With `file`, that is all errors."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if explained := explain(error, file):
+            raise explained from error
+        raise
+
+
+def explain(error: BaseException, file: str | None = None) -> InputError | None:
+    """None unless the error is about a user's method, or passed through one."""
+    if isinstance(error, MethodError) and (found := re.match(r"(.*?):(\d+): (.*)", str(error))):
+        problem, _, fix = found[3].partition("; ")
+        line = linecache.getline(found[1], int(found[2])).partition("#")[0]
+        hints = [hint for pattern, hint in _SUBSET_HINTS if re.search(pattern, line)]
+        return _at(found[1], int(found[2]), problem, fix or [*hints, _SUBSET][0])
+    if isinstance(error, SyntaxError) and error.filename == file:
+        fix = "look for a missing colon, bracket or quote at or before this line"
+        if isinstance(error, IndentationError):
+            fix = "indent each block by four spaces, without tabs"
+        elif not (error.text or "").partition("#")[0].isascii():
+            fix = "type quotes and minus signs as plain ASCII"
+        return _at(file, error.lineno, f"not valid Python ({error.msg})", fix)
+    frames = traceback.walk_tb(error.__traceback__)
+    own = [(f.f_code.co_filename, line) for f, line in frames if "__source__" in f.f_globals]
+    if isinstance(error, NumbaError) and file:
+        own = [(file, line) for line in _lines_blamed(str(error), file)[:1]]
+    if not (own or file):
+        return None
+    where, number = own[-1] if own else (file, None)
+    return _at(where, number, *_reason(error))
+
+
+def _lines_blamed(report: str, file: str) -> list[int]:
+    """By Numba, the innermost kernel first. For a missing name it gives none."""
+    if missing := re.search(_UNDEFINED, report):
+        nodes = ast.walk(ast.parse("".join(linecache.getlines(file))))
+        return sorted(n.lineno for n in nodes if isinstance(n, ast.Name) and n.id == missing[1])
+    return [int(line) for line in re.findall(rf'{re.escape(Path(file).name)}", line (\d+)', report)]
+
+
+def _at(file: str | None, line: int | None, problem: str, fix: str) -> InputError:
+    return InputError(problem, file=file, key=f"line {line}" if line else "", fix=fix)
+
+
+def _reason(error: BaseException) -> tuple[str, str]:
+    """The problem and the fix."""
+    lines = [line for line in str(error).splitlines() if line and not line.startswith("Failed in")]
+    text = lines[0].strip() if lines else ""
+    if name := re.search(_UNDEFINED, text):
+        return f"{name[1]} is not defined", _kit_advice(name[1], "define it above, or import it")
+    if name := re.match(r"cannot import name '(\w+)' from 'onboard.kit'", text):
+        return f"onboard.kit has no {name[1]}", _kit_advice(name[1], "see docs/own-method.md")
+    if isinstance(error, ImportError):
+        fix = "check the spelling, or install it. A method is one file: copy your own helpers in"
+        return text.partition(" (")[0], fix
+    if isinstance(error, NumbaError):
+        fix = "see that no name of your own hides one from onboard.kit, and check the types"
+        return f"Numba cannot compile this ({re.split(r' with param|Record', text)[0][:120]})", fix
+    if isinstance(error, SystemExit):
+        return "the file exits as it loads", 'put that under `if __name__ == "__main__":`'
+    if isinstance(error, IndexError):
+        return text, "index a neighbour by its slot, not its id, and an axis by 0, 1 or 2"
+    return f"{type(error).__name__}: {text}".rstrip(": "), "correct that line"
+
+
+def _kit_advice(name: str, otherwise: str) -> str:
+    if name in kit.__all__:
+        return "import it from onboard.kit"
+    close = difflib.get_close_matches(name, kit.__all__, n=1, cutoff=0.75)
+    return f"did you mean {close[0]}, of onboard.kit?" if close else otherwise

@@ -1,0 +1,148 @@
+"""Each mistake in a user's method gives one message, with the file, the line and the fix."""
+
+import json
+import re
+import sys
+
+import pytest
+
+from ground import InputError, PreflightError, fly, load_method, load_scenario, simulate
+from tests.ground.method.methods import (
+    COUNT,
+    FIRST,
+    HEAR,
+    NAN,
+    SHORT,
+    SHORT_KEYS,
+    TOP,
+    line_of,
+    write,
+)
+
+
+def added(line):
+    return COUNT, f"{COUNT}        {line}\n"
+
+
+def more_matrices(count):
+    field = '    shape: Matrix = sent("theta")\n'
+    return field, field + "".join(field.replace("shape", f"m{n}") for n in range(count))
+
+
+@pytest.mark.parametrize(
+    ("edits", "at", "says"),
+    [
+        ([("config.leader:\n", "config.leader\n")], "config.leader\n", "missing colon"),
+        ([(COUNT, "\t" + COUNT.lstrip())], "\tcount", "four spaces"),
+        ([('"theta"', "“theta”")], "“", "plain ASCII"),
+        ([(TOP, f"import helpers\n{TOP}")], "import helpers", "one file"),
+        ([("f32, kernel,", "f32, kernal,")], "kernal", "Did you mean kernel"),
+        ([(" Matrix,", "")], "shape: Matrix", "Import it from onboard.kit"),
+        ([added("count = sqrt(count)")], "sqrt(", "Import it from onboard.kit"),
+        ([added("print(count)")], "print(count", "--uncompiled"),
+        ([added("count = count**2")], "**2", "Multiply it out"),
+        ([added("count *= 0.5")], "*= 0.5", r"Write f32\(0.5\)"),
+        ([added("count = state.comand[0]")], "comand", "Did you mean command"),
+        ([added("while count: break")], "while", "for i in range"),
+        ([added("pair = [count, count]")], "pair", "Keep arrays in the state"),
+        ([(TOP, f"K = 0.5\n{TOP}"), added("count *= K")], "*= K", r"K = f32\(0.5\)"),
+        ([(TOP, f"set_diagonal = 2\n{TOP}")], "set_diagonal(state", "Numba cannot compile"),
+        ([("PerNeighbour[Matrix]", "PerNeighbour[bool]")], "[bool]", "Use int"),
+        ([(TOP, f"raise SystemExit\n{TOP}")], "raise Sys", "__main__"),
+        ([(TOP, f"def tune(configs, swarm):\n    1 / 0\n{TOP}")], "1 / 0", "ZeroDivisionError"),
+        ([("def hear(", "def on_hear(")], "@kernel\ndef on_hear", "Did you mean hear"),
+        ([more_matrices(5)], "class News", "Keep less"),
+    ],
+)
+def test_a_mistake_has_its_line_and_fix(run_garkf, tmp_path, edits, at, says):
+    path = write(tmp_path, *edits)
+    status, out, err = run_garkf("sim", *SHORT, "--method", "mine.py", "--json")
+    message = json.loads(out)["error"]
+    assert (status, err.splitlines()[-1], "\n" in message) == (2, f"garkf: {message}", False)
+    assert message.startswith(f"mine.py: line {line_of(path, at)}: ")
+    assert re.search(says, message)
+
+
+@pytest.mark.parametrize(
+    ("flags", "says"),
+    [
+        (["--set", "method.pul=2"], r"method\.pul: .*\(mine\.py:\d+\)\. Did you mean `pull`"),
+        (["--set", "method.pull=fast"], "only numbers"),
+        (["--set", "method.pull=nan"], "finite"),
+        (["--method", "absent.py"], "no such file"),
+        (["--method", "rkf"], "use --estimator rkf"),
+        (["--method", "rkf.py"], "Rename the file"),
+        (["--uncompiled", "--engine", "c"], "cannot run a method uncompiled"),
+    ],
+)
+def test_a_wrong_flag_has_its_fix(run_garkf, tmp_path, flags, says):
+    write(tmp_path)
+    status, _, err = run_garkf("sim", *SHORT, "--method", "mine.py", *flags)
+    assert status == 2
+    assert re.search(says, err)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_from_windows_is_the_same_method(tmp_path, encoding):
+    plain = write(tmp_path, ("# 1/s", "# 1/s, in m² or °"))
+    (tmp_path / "saved.py").write_text(plain.read_text("utf-8"), encoding, newline="\r\n")
+    assert load_method(tmp_path / "saved.py").sha256 == load_method(plain).sha256
+
+
+def test_a_beacon_may_fit_in_two_dimensions_and_not_in_three(tmp_path):
+    method = load_method(write(tmp_path, more_matrices(2)), compiled=False)
+    load_scenario("room", method=method)
+    with pytest.raises(InputError, match=r"mine\.py: line \d+: .*27 numbers in 3-D.* Send fewer"):
+        load_scenario("cube", method=method)
+
+
+def test_uncompiled_it_prints_and_gives_the_same_figures(run_garkf, tmp_path):
+    usual = simulate("room", method=write(tmp_path), overrides=SHORT_KEYS)
+    write(tmp_path, (HEAR, f"{HEAR}    print('heard', beacon.sender)\n"))
+    status, out, _ = run_garkf("sim", *SHORT, "--method", "mine.py", "--uncompiled", "--json")
+    assert (status, out.startswith("heard ")) == (0, True)
+    assert json.loads(out.splitlines()[-1])["mean_error"] == usual.mean_error
+
+
+def test_a_debugger_stops_in_the_kernel(tmp_path, monkeypatch):
+    seen = []
+    monkeypatch.setattr(
+        sys, "breakpointhook", lambda: seen.append(sys._getframe(1).f_locals["slot"])
+    )
+    method = load_method(write(tmp_path, (HEAR, f"{HEAR}    breakpoint()\n")), compiled=False)
+    simulate("room", method=method, overrides={"duration": 0.2, "settle": 0.1})
+    assert {0, 1} <= set(seen)
+    with pytest.raises(InputError, match="a flight cannot run a method uncompiled"):
+        fly("room", method=method, virtual=True)
+
+
+@pytest.mark.parametrize("command", [("sim", "--uncompiled"), ("check",)])
+def test_an_index_out_of_range_is_named(run_garkf, tmp_path, command):
+    path = write(tmp_path, (HEAR, HEAR.replace("[slot]", "[slot + 16]")))
+    status, _, err = run_garkf(*command, *SHORT, "--method", "mine.py")
+    assert status == 2
+    assert f"mine.py: line {line_of(path, '+ 16')}: index" in err
+
+
+def test_a_nan_is_caught_and_the_user_is_told(run_garkf, tmp_path):
+    path = write(tmp_path, NAN)
+    status, out, err = run_garkf("sim", *SHORT, "--method", "mine.py", "--json")
+    result = json.loads(out)
+    assert (status, result["drone_rms"] is None) == (0, False)
+    told = f"{result['counters']['bad_commands']:,} commands of mine were NaN"
+    assert told in err
+    assert told in result["notes"][-1]
+    assert "NaN or infinite" in run_garkf("sweep", *SHORT, "--runs", 1, "--method", "mine.py")[2]
+    with pytest.warns(RuntimeWarning, match="invalid value") as warned:
+        run_garkf("sim", *SHORT, "--method", "mine.py", "--uncompiled")
+    assert (warned[0].filename, warned[0].lineno) == ("mine.py", line_of(path, "count *="))
+
+
+def test_the_first_method_is_short():
+    assert len(FIRST.splitlines()) <= 80
+
+
+def test_on_board_a_virtual_leader_needs_a_stand_in(tmp_path):
+    path = write(tmp_path, (FIRST[FIRST.index("@kernel\ndef stand_in") :], ""))
+    with pytest.raises(PreflightError, match=r"mine\.py:\d+: .*Add a `stand_in`"):
+        fly("room", method=path, virtual=True, onboard=True)
