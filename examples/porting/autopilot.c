@@ -46,7 +46,7 @@ static uint8_t frame[GARKF_LONGEST_MESSAGE];
 static void configure(uint32_t now_ms) {
     const float offset[] = {-0.5f, 0, 0}, axes[] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
     const float variances[] = {1e-4f, 1e-4f, 0}, geometry[] = {-1.0f, 0, 0, 1.0f};
-    const float parameters[] = {5e-4f};  // the anchored method's odometry_noise
+    const float parameters[] = {5e-4f, 0};  // the anchored method's odometry_noise and compass
     const uint8_t leaders[] = {2};
     GarkfSetupMessage setup = {
         .version = GARKF_VERSION, .id = 1, .dimension = 2, .method = GARKF_KEY_ANCHORED,
@@ -89,6 +89,9 @@ int main(void) {
         run_pilot(now_ms);
         for (int axis = 0; axis < 3; axis++) {
             drone.position[axis] += 1e-3f * drone.velocity[axis];
+        }
+        if (drone.position[2] <= 0.0f) {  // the floor, which is how it knows that it is down
+            drone.position[2] = drone.velocity[2] = 0.0f;
         }
         if (now_ms == 5000 || !drone.flying) {
             printf("%s at %.1f s: x = %.2f m, z = %.2f m\n", drone.flying ? "alone" : "landed",
