@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ground.clearance.ranges import drift_budget
 from ground.scenario import build_mission, load_scenario
 from onboard.localiser.adapter import Ranger
 from onboard.subset import dtype_of
@@ -59,6 +60,7 @@ class Run(NamedTuple):
     turn: float  # degrees, at the most
     nearest: float  # m, between two drones
     mirrored: bool  # at some tick a mirror image fitted better
+    strayed: bool  # a drone went beyond the preflight's drift budget
     lost: int  # times that a drone lost its bearings
     honesty: float  # the squared error of the drones' beliefs, over the variance they claim
 
@@ -70,11 +72,14 @@ def plan(method: str, motion: str, keys: dict[str, Any]) -> Mission:
 
 def fly(mission: Mission, seed: int, *, odometry_alone: bool = False) -> Run:
     """With `odometry_alone` each drone steers by its own dead reckoning, from a perfect start."""
-    scorer = Scorer(mission)
+    assert mission.surveys is not None
+    scorer, references = Scorer(mission), int(mission.surveys[0]["radios"]["parked"].sum())
+    times, real = np.arange(mission.ticks) * mission.dt, ~mission.virtual
+    budget = drift_budget(times, mission.targets(times)[:, real], references)
     if odometry_alone:
         mission = replace(mission, surveys=None, start_scatter=0.0)
     simulation, mirrored, honesty = BatchSimulation(mission, seed), False, []
-    pinned = mission.surveys is not None and mission.surveys["radios"]["parked"].any()
+    strayed = False
     while simulation.tick < mission.ticks:
         log = simulation.advance(100)
         scorer.add(log)
@@ -82,25 +87,28 @@ def fly(mission: Mission, seed: int, *, odometry_alone: bool = False) -> Run:
         drones = log.rows["present"] & ~mission.virtual
         fits = (fit_shape(true * [1, side, 1], targets, drones).squared for side in (1, -1))
         mirrored |= bool((next(fits) > next(fits)).any())
+        off = np.abs(true - targets).max(axis=-1) * drones
+        strayed |= bool((off[:, real] > budget[log.first_tick : simulation.tick]).any())
         if simulation.rangers is not None:
             beliefs, count = log.beliefs(mission), drones[-1].sum()
             squared = fit_shape(true, beliefs, drones).squared[-1] / (2 * count - 3)
-            if pinned:
+            if references:
                 squared = ((true - beliefs)[-1, drones[-1]] ** 2).sum() / (2 * count)
             sigmas = simulation.rangers["localiser"]["fix"]["sigma"][drones[-1]]
             honesty.append(squared / np.mean(sigmas**2))
     score, lost = scorer.score(), simulation.counters()["lost_bearings"]
     assert score.shape is not None
     shape, drift, turn = score.shape
+    room, nearest = score.drone_rms, score.min_separation
     claimed = float(np.mean(honesty)) if honesty else np.nan
-    return Run(shape, score.drone_rms, drift, turn, score.min_separation, mirrored, lost, claimed)
+    return Run(shape, room, drift, turn, nearest, mirrored, strayed, lost, claimed)
 
 
 def print_row(labels: tuple[str, ...], runs: list[Run]) -> None:
-    shape, room, drift, turn, nearest, mirrored, lost, honesty = np.array(runs).T
+    shape, room, drift, turn, nearest, mirrored, strayed, lost, honesty = np.array(runs).T
     cells = [f"{100 * np.median(each):.1f} / {100 * each.max():.1f}" for each in (shape, room)]
     cells += [f"{np.median(drift):.2f} m, {np.median(turn):.0f}°", f"{nearest.min():.2f}"]
-    cells += [f"{each.sum():.0f}" for each in (nearest < TOUCHING, mirrored, lost)]
+    cells += [f"{each.sum():.0f}" for each in (nearest < TOUCHING, mirrored, strayed, lost)]
     print("", *labels, *cells, f"{np.median(honesty):.2f}", "", sep=" | ", flush=True)
 
 
@@ -123,7 +131,8 @@ def print_cost() -> None:
 def main(seeds: int = 20, methods: tuple[str, ...] = METHODS) -> None:
     print_cost()
     headings = ["Method", "Case", "Motion", "Shape, cm: median / worst", "In the room, cm"]
-    headings += ["Drift", "Nearest, m", "Collided", "Mirrored", "Lost", "Error² / variance"]
+    headings += ["Drift", "Nearest, m", "Collided", "Mirrored", "Over budget", "Lost"]
+    headings += ["Error² / variance"]
     print("", *headings, "", sep=" | ")
     print("|---" * len(headings) + "|")
     for method in methods:

@@ -3,6 +3,7 @@ says nothing of how well it holds together."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,51 +43,60 @@ def fit_shape(positions: NDArray[Any], targets: NDArray[Any], counted: NDArray[n
     return Fit(squared.sum(axis=1), spread, np.abs(centre - wanted_centre)[:, 0], turn)
 
 
+@dataclass
+class _Stretch:
+    """`Fit`s, gathered over ticks."""
+
+    count: int = 0  # drones × ticks
+    squared: float = 0.0
+    spread: float = 0.0
+    shift: float = 0.0
+    turn: float = 0.0
+
+    def add(self, rows: NDArray[Any]) -> None:
+        with np.errstate(over="ignore", invalid="ignore"):  # a run that diverged is scored too
+            fit = fit_shape(rows["position"], rows["target"], rows["present"])
+        self.count += int(rows["present"].sum())
+        self.squared += float(fit.squared.sum())
+        self.spread += float(fit.spread.sum())
+        self.shift = float(fit.shift.max(initial=self.shift))
+        self.turn = float(np.abs(fit.turn).max(initial=self.turn))
+
+    @property
+    def lost(self) -> bool:
+        """One drone by itself has no shape to lose."""
+        return self.spread > 0 and not self.squared <= LOST_SHARE**2 * self.spread
+
+
 class ShapeScorer:
     """Give it a run's log rows in order."""
 
     def __init__(self, virtual: NDArray[np.bool_], settle_tick: int) -> None:
         self._real, self._settle_tick = ~virtual, settle_tick
-        self._settled = False
+        self._settled, self._last = _Stretch(), _Stretch()
         self.separation = math.inf  # m, the least between two drones at any tick
-        self._start_afresh()
 
     def add(self, first_tick: int, rows: NDArray[Any]) -> None:
-        """Until `settle` only the last tick is kept, for a run that ends before it."""
         drones = rows[:, self._real]
-        first, second = (drones[:, pick] for pick in np.triu_indices(drones.shape[1], 1))
-        apart = np.linalg.norm(first["position"] - second["position"], axis=-1)
-        both = first["present"] & second["present"]
+        self._settled.add(drones[max(self._settle_tick - first_tick, 0) :])
+        self._last = _Stretch()
+        self._last.add(drones[-1:])
+        first, second = np.triu_indices(drones.shape[1], 1)
+        positions, present = drones["position"], drones["present"]
+        apart = np.linalg.norm(positions[:, first] - positions[:, second], axis=-1)
+        both = present[:, first] & present[:, second]
         self.separation = float(apart.min(where=both, initial=self.separation))
-        if not self._settled:
-            self._start_afresh()
-            self._settled = first_tick + len(rows) > self._settle_tick
-            rows = rows[max(min(self._settle_tick - first_tick, len(rows) - 1), 0) :]
-        counted = rows["present"] & self._real
-        with np.errstate(over="ignore", invalid="ignore"):  # a run that diverged is scored too
-            fit = fit_shape(rows["position"], rows["target"], counted)
-        self._count += int(counted.sum())
-        self._squared += float(fit.squared.sum())
-        self._shift = float(fit.shift.max(initial=self._shift))
-        self._turn = float(np.abs(fit.turn).max(initial=self._turn))
-        self._spread += float(fit.spread.sum())
-        self._last = float(fit.squared[-1]), float(fit.spread[-1])
 
     def score(self) -> ShapeScore:
-        rms = math.sqrt(self._squared / max(self._count, 1))
-        return ShapeScore(rms, self._shift, math.degrees(self._turn))
+        """A run that ended before `settle` is scored by its last tick."""
+        scored = self._settled if self._settled.count else self._last
+        rms = math.sqrt(scored.squared / max(scored.count, 1))
+        return ShapeScore(rms, scored.shift, math.degrees(scored.turn))
 
     @property
     def lost(self) -> bool:
-        """On average, or at the last tick. One drone by itself has no shape to lose."""
-        pairs = (self._squared, self._spread), self._last
-        return any(spread > 0 and not error <= LOST_SHARE**2 * spread for error, spread in pairs)
-
-    def _start_afresh(self) -> None:
-        self._count, self._squared, self._spread = 0, 0.0, 0.0
-        self._shift: float = 0.0
-        self._turn: float = 0.0
-        self._last = 0.0, 0.0
+        """On average, or at the last tick."""
+        return self._settled.lost or self._last.lost
 
 
 def over_runs(scores: Sequence[ShapeScore]) -> dict[str, float]:
