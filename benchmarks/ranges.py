@@ -46,6 +46,7 @@ CASES: dict[str, dict[str, Any]] = {
     "ranges": {},
     "10 cm of bias per antenna": {"sensing.range_bias": 0.1},
     "10 % outliers": {"sensing.range_outliers": 0.1},
+    "a draught of 0.2 m/s": {"air.draught": [0.18, 0.09], "air.gusts": 0.1},
     "a departure": {"fault": [{"kind": "depart", "agents": [3], "start": 60.0}]},
     "three references": SIX,
     "references and a departure": SIX | {"fault": [{"kind": "depart", "agents": [3], "start": 60}]},
@@ -92,7 +93,7 @@ def fly(mission: Mission, seed: int, *, odometry_alone: bool = False) -> Run:
         if simulation.rangers is not None:
             beliefs, count = log.beliefs(mission), drones[-1].sum()
             squared = fit_shape(true, beliefs, drones).squared[-1] / (2 * count - 3)
-            if references:
+            if references >= 2:
                 squared = ((true - beliefs)[-1, drones[-1]] ** 2).sum() / (2 * count)
             sigmas = simulation.rangers["localiser"]["fix"]["sigma"][drones[-1]]
             honesty.append(squared / np.mean(sigmas**2))

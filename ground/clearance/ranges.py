@@ -26,7 +26,7 @@ LEAST_DEPTH = 0.1  # m; a drone any less far below, or a reference any lower, is
 ODOMETRY_WALK = 0.0056  # m²/s: 7.5 cm/s that lasts 0.5 s
 TRAVEL_ERROR = 0.12  # of the way that the swarm has come, by its errors of scale and heading
 MARK_ERROR = 0.1  # m
-PINNED_ERROR = 0.07  # m, with references
+OWN_ERROR = 0.12  # m; twice a drone's usual error within the swarm, since that peaks so often
 TAKE_OFF_TIME = 10.0  # s of drift before the manoeuvre begins
 DEVIATIONS = 3
 
@@ -67,7 +67,7 @@ def rigidity_matrix(places: Floats, pairs: list[tuple[int, int]]) -> Floats:
 def drift_budget(times: Floats, targets: Floats, references: int) -> Floats:
     """(T, drones): how far each drone may be from its (T, drones, 3) targets on a level axis, m."""
     if references >= 2:
-        return np.full(targets.shape[:2], DEVIATIONS * PINNED_ERROR)
+        return np.full(targets.shape[:2], DEVIATIONS * OWN_ERROR)
     centre = targets[..., :2].mean(axis=1, keepdims=True)
     squared_radii = ((targets[..., :2] - centre) ** 2).sum(axis=-1)
     inertia = np.maximum(squared_radii.sum(axis=1), 1e-3)
@@ -77,7 +77,7 @@ def drift_budget(times: Floats, targets: Floats, references: int) -> Floats:
     turn = MARK_ERROR**2 / inertia[0] + ODOMETRY_WALK * (steps / inertia).cumsum()  # rad²
     # However far the swarm turns, a drone stays on its circle.
     swing = np.minimum(turn, (2 / DEVIATIONS) ** 2)[:, None] * squared_radii
-    return np.asarray(DEVIATIONS * np.sqrt((shift + travel)[:, None] + swing))
+    return np.asarray(DEVIATIONS * np.sqrt((OWN_ERROR**2 + shift + travel)[:, None] + swing))
 
 
 def _lasting_graphs(

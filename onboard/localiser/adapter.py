@@ -1,13 +1,14 @@
 """The localiser around a step: `find_self` before `sense`, `hear_peer` beside `hear`, and
 `finish_tick` after `act`."""
 
-from onboard.linalg import clear_vector, copy_vector
-from onboard.localiser.locating import hear_fix, hear_range, locate, steer
+from onboard.linalg import clear_vector, copy_vector, dimension
+from onboard.localiser.locating import FASTEST_ODOMETRY, hear_fix, hear_range, locate, steer
 from onboard.localiser.radios import Bearings, Fix, Localiser, Survey
 from onboard.records import Beacon, Config, State
-from onboard.subset import Record, Vector, f32, kernel
+from onboard.subset import MAX_DIM, Record, Vector, f32, kernel
 
 NOWHERE = f32(1e10)  # m; a position that the step refuses
+EXCESS_TIME = f32(1.0)  # s
 
 
 class Ranger(Record):
@@ -17,6 +18,7 @@ class Ranger(Record):
     position: Vector  # for `sense`, m
     velocity: Vector  # likewise, m/s
     command: Vector  # for the autopilot, in its own frame, m/s
+    excess: Vector  # the running mean of the velocity that it announces, less its own, m/s
     heard: Fix  # scratch
     localiser: Localiser
 
@@ -50,7 +52,10 @@ def hear_peer(ranger: Ranger, config: Config, beacon: Beacon) -> None:
     fix = ranger.heard
     shares = ranger.survey.shares
     copy_vector(fix.position, beacon.position)
-    copy_vector(fix.velocity, beacon.velocity)
+    # A method announces what it commands, which in a draught is not what it flies. All peers err
+    # alike, and ranging against that would row the swarm along. So its own error comes off.
+    for axis in range(MAX_DIM):
+        fix.velocity[axis] = beacon.velocity[axis] - ranger.excess[axis]
     if config.dimension == 2:
         fix.position[2] = beacon.position[2] if shares else ranger.localiser.fix.position[2]
         fix.velocity[2] = f32(0.0)
@@ -61,12 +66,17 @@ def hear_peer(ranger: Ranger, config: Config, beacon: Beacon) -> None:
 
 @kernel
 def sign_beacon(ranger: Ranger, config: Config, beacon: Beacon) -> None:
-    """Adds what peers need to range against this drone."""
+    """Adds to its own beacon what peers need to range against this drone."""
     fix = ranger.localiser.fix
     beacon.antenna_bias = fix.bias
     beacon.fix_sigma = fix.sigma
     if config.dimension == 2:
         beacon.position[2] = fix.position[2]
+    share = config.dt / (EXCESS_TIME + config.dt)
+    for axis in range(dimension(config)):
+        excess = beacon.velocity[axis] - fix.velocity[axis]
+        if ranger.localiser.bearings == Bearings.FOUND and abs(excess) < FASTEST_ODOMETRY:
+            ranger.excess[axis] += share * (excess - ranger.excess[axis])
 
 
 @kernel

@@ -107,6 +107,12 @@ def test_references_pin_it_to_the_room():
     assert figures.drone_rms < 0.11
 
 
+def test_a_draught_does_not_row_it_along():
+    """ga-rkf announces its command, which leans into the draught. It does not fly that."""
+    planned = seven(estimator__kind="ga-rkf", air__draught=[0.3, 0], duration=100.0)
+    assert score(planned)[0].shape.drift < 1
+
+
 def test_its_covariance_covers_its_error():
     planned = seven(sensing__range_bias=0.05)
     simulation, ratios = BatchSimulation(planned, 2), []

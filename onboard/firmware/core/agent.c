@@ -50,7 +50,7 @@ bool garkf_agent_hear(
 
 static size_t write_beacon(GarkfNode *node, int32_t sender, uint32_t tick, uint8_t *frame) {
     GarkfWords words[GARKF_BEACON_WORDS];
-    if (GARKF_RANGES && node->scales.signature > 0) {
+    if (GARKF_RANGES && node->ranger.survey.dt > 0.0f && sender == node->config.id) {
         garkf_sign_beacon(&node->ranger, &node->config, &node->beacon);
     }
     size_t count = (size_t)garkf_pack_beacon(&node->scales, &node->beacon, words);

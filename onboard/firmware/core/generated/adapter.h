@@ -10,6 +10,7 @@
 #include "locating.h"
 
 #define GARKF_NOWHERE 10000000000.0f  // m; a position that the step refuses
+#define GARKF_EXCESS_TIME 1.0f  // s
 
 // To the radio in that slot of the survey. Zero is none.
 static inline void garkf_take_range(GarkfRanger *ranger, int32_t slot, int32_t millimetres) {
@@ -41,7 +42,11 @@ static inline void garkf_hear_peer(GarkfRanger *ranger, const GarkfConfig *restr
     GarkfFix *fix = &ranger->heard;
     bool shares = ranger->survey.shares;
     garkf_copy_vector(fix->position, beacon->position);
-    garkf_copy_vector(fix->velocity, beacon->velocity);
+    // A method announces what it commands, which in a draught is not what it flies. All peers err
+    // alike, and ranging against that would row the swarm along. So its own error comes off.
+    for (int32_t axis = 0; axis < GARKF_MAX_DIM; axis++) {
+        fix->velocity[axis] = beacon->velocity[axis] - ranger->excess[axis];
+    }
     if (GARKF_DIMENSION_OF(config->dimension) == 2) {
         fix->position[2] = shares ? beacon->position[2] : ranger->localiser.fix.position[2];
         fix->velocity[2] = 0.0f;
@@ -51,14 +56,22 @@ static inline void garkf_hear_peer(GarkfRanger *ranger, const GarkfConfig *restr
     garkf_hear_fix(&ranger->survey, &ranger->localiser, beacon->sender, beacon->tick, fix);
 }
 
-// Adds what peers need to range against this drone.
-static inline void garkf_sign_beacon(const GarkfRanger *ranger, const GarkfConfig *restrict config,
+// Adds to its own beacon what peers need to range against this drone.
+static inline void garkf_sign_beacon(GarkfRanger *ranger, const GarkfConfig *restrict config,
         GarkfBeacon *beacon) {
     const GarkfFix *fix = &ranger->localiser.fix;
     beacon->antenna_bias = fix->bias;
     beacon->fix_sigma = fix->sigma;
     if (GARKF_DIMENSION_OF(config->dimension) == 2) {
         beacon->position[2] = fix->position[2];
+    }
+    float share = config->dt / (GARKF_EXCESS_TIME + config->dt);
+    for (int32_t axis = 0; axis < garkf_dimension(config); axis++) {
+        float excess = beacon->velocity[axis] - fix->velocity[axis];
+        if (ranger->localiser.bearings == GARKF_BEARINGS_FOUND &&
+                fabsf(excess) < GARKF_FASTEST_ODOMETRY) {
+            ranger->excess[axis] += share * (excess - ranger->excess[axis]);
+        }
     }
 }
 

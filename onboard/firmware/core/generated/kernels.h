@@ -217,13 +217,14 @@ typedef char GarkfAxisFilterLayout[
     offsetof(GarkfAxisFilter, l20) == 28 &&
     offsetof(GarkfAxisFilter, l21) == 32 ? 1 : -1];
 typedef char GarkfRangerLayout[
-    sizeof(GarkfRanger) == 1044 &&
+    sizeof(GarkfRanger) == 1056 &&
     offsetof(GarkfRanger, survey) == 0 &&
     offsetof(GarkfRanger, position) == 184 &&
     offsetof(GarkfRanger, velocity) == 196 &&
     offsetof(GarkfRanger, command) == 208 &&
-    offsetof(GarkfRanger, heard) == 220 &&
-    offsetof(GarkfRanger, localiser) == 252 ? 1 : -1];
+    offsetof(GarkfRanger, excess) == 220 &&
+    offsetof(GarkfRanger, heard) == 232 &&
+    offsetof(GarkfRanger, localiser) == 264 ? 1 : -1];
 typedef char GarkfGaRkfParametersLayout[
     sizeof(GarkfGaRkfParameters) == 28 &&
     offsetof(GarkfGaRkfParameters, constraint) == 0 &&

@@ -155,6 +155,7 @@ typedef struct {
     GarkfVector position;  // for `sense`, m
     GarkfVector velocity;  // likewise, m/s
     GarkfVector command;  // for the autopilot, in its own frame, m/s
+    GarkfVector excess;  // the running mean of the velocity that it announces, less its own, m/s
     GarkfFix heard;  // scratch
     GarkfLocaliser localiser;
 } GarkfRanger;
