@@ -81,6 +81,9 @@ class Room:
         ]
         self._closest = np.full(1, np.inf)
         _switch_on(records)
+        # On no drones, so that a real-time flight does not wait for the compiler.
+        _step(records[:0], self._closest)
+        _reset(records[:0])
 
     @property
     def least_separation(self) -> float:
@@ -94,7 +97,7 @@ class Room:
         return [(i, body.touching) for i, body in enumerate(self.bodies) if body.touching >= 0]
 
     def reset_filter(self, index: int) -> None:
-        _reset(self.records, index)
+        _reset(self.records[index : index + 1])
 
 
 @kernel
@@ -210,8 +213,9 @@ def _step(bodies: Any, closest: Any) -> bool:
 
 
 @cached
-def _reset(bodies: Any, index: int) -> None:
-    estimator.reset(bodies[index])
+def _reset(bodies: Any) -> None:
+    for index in range(len(bodies)):
+        estimator.reset(bodies[index])
 
 
 @cached

@@ -10,11 +10,13 @@ import subprocess
 import sys
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Self, cast
 
 from sim_backend.virtual.server import CRAZYSIM_PORT, VirtualServer
 from sim_backend.virtual.setup import Fault, SwarmSetup
+from sim_backend.virtual.swarm import VirtualSwarm
 from sim_backend.virtual.truth import Sample, Truth
 
 ANSWER_TIMEOUT = 30.0  # s; starting may have to import an app's libraries
@@ -53,6 +55,7 @@ class VirtualProcess:
         linger: float = 30.0,
         truth_file: Path | None = None,
     ) -> None:
+        VirtualSwarm(replace(setup, apps=None))  # a first compilation could outlast the deadline
         self._lock = threading.Lock()
         self._requests = 0
         self._process = start_apart("-c", f"import {__name__} as p; p.serve()")

@@ -18,6 +18,8 @@ class Ranging:
         self._parked = [(number, number, place) for number, place in setup.references.items()]
         self._drones = drones if setup.conditions.system == "flow" else ()
         self._rounds = 0
+        if self._drones:
+            measure_range(self._errors, 0, 0, 0, 0.0)  # compiles it now, and not in flight
 
     def measure(self) -> None:
         """One round. An app that has not read the last finds only the newer range."""

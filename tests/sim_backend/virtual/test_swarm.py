@@ -202,9 +202,16 @@ def test_packet_sizes():
     st.lists(
         st.builds(
             lambda header, command, rest: bytes([header, command]) + rest,
-            st.sampled_from([0x20, 0x21, 0x22, 0x30, 0x50, 0x51, 0x60, 0x61, 0x70, 0x80, 0x91]),
+            st.sampled_from(
+                [0x20, 0x21, 0x22, 0x30, 0x40, 0x41, 0x42, 0x50, 0x51, 0x60, 0x61, 0x70, 0x80, 0x91]
+            ),
             st.integers(0, 13),
-            st.one_of([st.binary(min_size=size, max_size=size) for size in (0, 2, 11, 14, 16, 23)]),
+            st.one_of(
+                [
+                    st.binary(min_size=size, max_size=size)
+                    for size in (0, 2, 5, 8, 9, 13, 14, 16, 23, 28)
+                ]
+            ),
         )
         | st.binary(max_size=33),
         max_size=30,
