@@ -21,6 +21,7 @@ SLOW = 3  # time constants that should fit in the run
 MAX_EXAMINED_AGENTS = 400  # one prediction takes N³ operations, a second or two here
 # Up to this many agents: how many departures, and how many cuts, are examined.
 SAMPLES = {12: 200, 30: 30, 100: 12, MAX_EXAMINED_AGENTS: 4}
+ALWAYS_FATAL = ("clearance", "range rigidity", "flow decks")
 NAMED = 16  # losses in one message
 
 
@@ -28,10 +29,8 @@ def check_scenario(
     scenario: Scenario, uris: Sequence[str] | None = None, *, onboard: bool = False
 ) -> Checks:
     """`uris` are those of a roster's drones, for the radio budget."""
-    if scenario.spec.sensing.model == "ranges":
-        if not (radios := check_radio_count(scenario)).ok:
-            return Checks([Check(radios.name, Status.FAILED, radios.message)], [], [])
-        onboard = True  # only the app reads ranges
+    if scenario.spec.sensing.model == "ranges" and not (radios := check_radio_count(scenario)).ok:
+        return Checks([Check(radios.name, Status.FAILED, radios.message)], [], [])
     is_bundled = scenario.method.source is None
     if not is_bundled:
         step_uncompiled(scenario)
@@ -48,6 +47,7 @@ def check_scenario(
         checks.append(check)
         examined.append(verdicts)
     if not is_bundled:
+        step_uncompiled(scenario)
         checks.append(method_check(scenario, intact, [*examined[0], *examined[1]]))
     return Checks(checks + _flight(scenario, uris, onboard), *examined)
 
@@ -150,14 +150,14 @@ def _list(verdicts: list[Verdict]) -> str:
 
 def _flight(scenario: Scenario, uris: Sequence[str] | None, onboard: bool) -> list[Check]:
     """Ideal agents with no fence, at a rate that no radio carries, are meant for simulation.
-    They fail only if their targets collide."""
+    They fail only if their targets collide, or ranges cannot hold them."""
     spec = scenario.spec
     is_ideal = spec.vehicle.model == "integrator" and spec.safety.fence is None
     simulated = uris is None and not onboard and is_ideal and spec.dt < SIMULATION_TICK
     checks = []
-    for finding in check_plan(scenario, uris, onboard=onboard):
+    for finding in check_plan(scenario, uris, onboard=onboard or spec.sensing.model == "ranges"):
         status, message = Status.PASSED if finding.ok else Status.FAILED, finding.message
-        if simulated and not finding.ok and finding.name != "clearance":
+        if simulated and not finding.ok and finding.name not in ALWAYS_FATAL:
             status, message = Status.WARNING, f"If Crazyflies flew it: {message}"
         checks.append(Check(finding.name, status, message, finding.figures))
     return checks
