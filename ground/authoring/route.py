@@ -17,9 +17,9 @@ from ground.scenario.schema import ManeuverSection, PathEntry
 
 ALTITUDE = 1.0  # m, where neither positions nor waypoints leave the floor
 LOWEST = 0.3  # m above the floor, clear of the ground effect
-TOP_SPEED = 1.0  # m/s
+TOP_SPEED = 0.8  # m/s
 ABRUPT_SPEED = 0.5  # m/s at a path's ends; a drone takes about 0.2 m to catch up with that
-TOP_ACCELERATION = 1.5  # m/s², half of what a Crazyflie's tilt limit allows
+TOP_ACCELERATION = 1.0  # m/s²; with more, drones 0.6 m apart begin to avoid each other
 SPARSE = 0.4  # s; rows this far apart are waypoints, and closer ones samples of a motion
 NEAR = 0.01  # m
 _STEP = 0.02  # s between samples
