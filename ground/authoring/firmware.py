@@ -1,12 +1,17 @@
 """The firmware's source files: generating them, and handing them to a user."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
+from ground.authoring.single_file import join
 from ground.errors import InputError
+from ground.scenario import load_method
 from onboard.firmware import APP, CORE
+from onboard.methods import bundled_methods, find_method
 from sim_backend.engines.sources import Image
 
 GENERATED = CORE / "generated"
+SINGLE_FILE = "garkf.c"
 
 
 def refresh() -> list[str]:
@@ -22,20 +27,33 @@ def refresh() -> list[str]:
     return stale
 
 
-def export(folder: Path, *, overwrite: bool = False) -> list[Path]:
-    """Writes `folder`/core and `folder`/app, and returns the files."""
-    copies = {
-        folder / root.name / source.relative_to(root): source
-        for root in (CORE, APP)
-        for source in sorted(root.rglob("*.[ch]"))
-    }
+def choose_image(
+    kinds: Iterable[str], files: Iterable[Path], dimension: int | None, ranges: bool
+) -> Image:
+    """Of these bundled methods and users' files, which it runs. With neither, all bundled ones."""
+    try:
+        methods = [*map(find_method, kinds), *map(load_method, files)] or bundled_methods()
+        for method in methods:
+            method.words(dimension or 2)  # refuses a beacon that outgrows the frame
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return Image(tuple({method.key: method for method in methods}.values()), dimension, ranges)
+
+
+def export(folder: Path, image: Image | None = None, *, overwrite: bool = False) -> list[Path]:
+    """Writes `folder`/core, `folder`/app and the two as `SINGLE_FILE`, and returns the files."""
+    texts = {f"core/{name}": text for name, text in (image or Image()).core().items()}
+    texts |= {f"app/{path.name}": path.read_text("utf-8") for path in sorted(APP.glob("*.[ch]"))}
+    copies = {folder / name: text for name, text in (texts | {SINGLE_FILE: join(texts)}).items()}
     try:
         if not overwrite and (existing := next(filter(Path.exists, copies), None)):
             fix = "choose another folder, or pass --overwrite"
             raise InputError("already exists", file=existing, fix=fix)
-        for target, source in copies.items():
+        for target, text in copies.items():
             target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(source.read_bytes())
+            target.write_text(text, encoding="utf-8", newline="\n")
     except OSError as error:
         fix = "choose a folder that you can write to"
         raise InputError(f"cannot be written: {error.strerror}", file=folder, fix=fix) from None

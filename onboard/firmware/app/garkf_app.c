@@ -1,5 +1,5 @@
 // garkf as a Crazyflie app. All decisions are the portable core's; this file only carries bytes,
-// readings and setpoints. It needs an app stack of 400 words.
+// readings and setpoints.
 #include <string.h>
 
 #include "FreeRTOS.h"

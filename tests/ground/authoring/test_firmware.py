@@ -14,6 +14,8 @@ from ground.fleet.uplink import Uplink
 from ground.scenario import build_mission, load_scenario
 from protocol.messages import GROUND_FRAME
 from sim_backend.engines import Image
+from sim_backend.engines.build import CORTEX_M4, run_tool
+from tests.ground.commands import run_command, run_json
 
 ROOT = Path(__file__).parents[3]
 
@@ -45,6 +47,37 @@ def test_export_replaces_nothing_unasked(tmp_path):
     assert edited.read_text() == "mine"
     sources.export(tmp_path, overwrite=True)
     assert "appMain" in edited.read_text("utf-8")
+
+
+def test_an_image_holds_what_is_asked_for(capsys, tmp_path):
+    asked = (
+        "--estimator",
+        "rkf",
+        "--method",
+        ROOT / "tests/onboard/pull.py",
+        "--dimension",
+        "2",
+        "--no-ranges",
+    )
+    status, out, _ = run_command(capsys, "firmware", "--out", tmp_path, *asked)
+    text = (tmp_path / "garkf.c").read_text("utf-8")
+    assert (status, "rkf, pull in 2-D." in out, "hello_world.c" in out) == (0, True, True)
+    assert re.findall(r"void (\w+)_steer\(", text) == ["garkf_rkf", "garkf_user1", "garkf_call"]
+    assert "#define GARKF_ONLY_DIMENSION 2" in text
+    status, result = run_json(capsys, "firmware", "--out", tmp_path / "no", "--estimator", "ekf")
+    assert (status, "ga-rkf" in result["error"], (tmp_path / "no").exists()) == (2, True, False)
+
+
+def test_the_single_file_forbids_contraction_by_itself(tool, tmp_path):
+    """Up to the app's glue, which needs the firmware's headers, and with the firmware's flags."""
+    sources.export(tmp_path, sources.choose_image(["rkf"], [], 2, True))
+    core = (tmp_path / "garkf.c").read_text("utf-8").partition("// ======== app/")[0]
+    compiler = [tool("arm-none-eabi-gcc"), *CORTEX_M4, "-Os", "-Wall", "-Werror", "-S", "-o-"]
+    fused = []
+    for text in (core, core.replace("#pragma GCC optimize", "//")):
+        (tmp_path / "core.c").write_text(text, encoding="utf-8")
+        fused.append("vfma" in run_tool(*compiler, tmp_path / "core.c"))
+    assert fused == [False, True]
 
 
 def test_the_porting_example_builds_from_the_export_follows_and_lands(tool, tmp_path):

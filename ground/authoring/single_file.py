@@ -1,0 +1,34 @@
+"""The core and the Crazyflie app as one C file, which needs no change to a firmware's build."""
+
+import posixpath
+import re
+from collections.abc import Iterator, Mapping
+
+BENCH_FILES = ("core/node.c", "core/serial.c")  # of no use to a drone
+_INCLUDE = re.compile(r'#include "(.+?)"')
+_OPENING = """\
+// garkf as a Crazyflie app, written by `garkf firmware`. Put it in place of the source of the
+// firmware's example app, examples/app_hello_world/src/hello_world.c, and build that as it is.
+
+// Without contraction it computes the simulator's bits, whatever flags the firmware is built with.
+#pragma GCC optimize("O2", "fp-contract=off", "no-math-errno")
+"""
+
+
+def join(files: Mapping[str, str]) -> str:
+    """`files` are by path, the core's first. Each header stands where it is first included."""
+    seen: set[str] = set()
+
+    def lines(path: str) -> Iterator[str]:
+        seen.add(path)
+        yield f"\n// ======== {path} ========"
+        for line in files[path].splitlines():
+            included = _INCLUDE.match(line)
+            other = included and posixpath.normpath(f"{posixpath.dirname(path)}/{included[1]}")
+            if not other or other not in files:
+                yield line
+            elif other not in seen:
+                yield from lines(other)
+
+    sources = (path for path in files if path.endswith(".c") and path not in BENCH_FILES)
+    return _OPENING + "\n".join(line for path in sources for line in lines(path)) + "\n"
