@@ -10,6 +10,7 @@ import numpy as np
 from filterpy.kalman import KalmanFilter
 from numpy.typing import NDArray
 
+from onboard import Agent, Target
 from sim_backend.mission import Mission
 
 Array = NDArray[np.float64]
@@ -137,3 +138,47 @@ class NumPyLoop(ClosedLoop):
         self.state += gain * ((observed @ self.axes).ravel() - self.state[0])
         self.covariance -= (gain[:, None] * self.covariance[:3]).reshape(9, -1)
         return self.state[0].reshape(-1, self.dim) @ self.axes.T
+
+
+class AgentLoop:
+    """The same world around garkf's public `Agent`s, each stepped from Python."""
+
+    def __init__(self, mission: Mission, seed: int) -> None:
+        self.mission, self.rng = mission, np.random.default_rng(seed)
+        self.agents = [Agent(config, mission.method) for config in mission.configs]
+
+    def run(self) -> float:
+        mission, dt = self.mission, self.mission.dt
+        leads, senders = mission.configs["leader"], mission.neighbours
+        senders = senders[:, : mission.configs["neighbour_count"].max()]
+        targets = mission.targets(np.arange(mission.ticks + 1) * dt)
+        speeds = np.diff(targets, axis=0) / dt
+        scatter = self.rng.normal(0, mission.start_scatter, targets[0].shape)
+        positions = targets[0] + scatter * ~leads[:, None]
+        commands, errors = np.zeros_like(positions), np.zeros(mission.ticks)
+        beacons, noise_root = [None] * mission.size, np.linalg.cholesky(mission.noise).T
+        for tick in range(mission.ticks):
+            heard = (senders * (self.rng.random(senders.shape) < mission.availability)).tolist()
+            noise = self.rng.standard_normal((*senders.shape, mission.dimension)) @ noise_root
+            measured = positions[:, None] - positions[senders - 1] + noise
+            outputs = []
+            for index, agent in enumerate(self.agents):
+                told = {j: measured[index, slot] for slot, j in enumerate(heard[index]) if j}
+                target = None
+                if leads[index]:
+                    target = Target(position=targets[tick, index], velocity=speeds[tick, index])
+                outputs.append(
+                    agent.step(
+                        tick,
+                        velocity=commands[index],
+                        beacons=[beacons[j - 1] for j in told],
+                        displacements=told,
+                        position=positions[index] if target else None,
+                        target=target,
+                    )
+                )
+            beacons = [output.beacon for output in outputs]
+            commands = np.array([output.command for output in outputs])
+            errors[tick] = ((positions - targets[tick]) ** 2).sum() / mission.size
+            positions = positions + dt * commands
+        return float(errors[mission.settle_tick :].mean())

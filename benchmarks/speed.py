@@ -16,21 +16,25 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from benchmarks.baselines import FilterPyLoop, NumPyLoop
+from benchmarks.baselines import AgentLoop, FilterPyLoop, NumPyLoop
 from ground import Scenario, load_scenario, simulate
 from ground.scenario import build_mission
 from sim_backend.batch import BatchSimulation
 from sim_backend.mission import Mission
 from sim_backend.score import Scorer
 
+RADIO_RANGE = 3.5  # m, on a grid of 1 m
 
-def best_of(repeats: int, work: Callable[[], object]) -> float:
-    """Seconds of wall clock."""
+
+def best_of(
+    repeats: int, work: Callable[[], object], clock: Callable[[], float] = time.perf_counter
+) -> float:
+    """Seconds."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 
@@ -42,15 +46,19 @@ def run_batch(mission: Mission) -> float:
 
 
 def baselines(scenario: Scenario) -> None:
-    """All three start from the same mission. They take turns, to share any load."""
+    """All four start from the same mission. They take turns, to share any load."""
     mission = build_mission(scenario)
     loops: dict[str, Callable[[], float]] = {
         "garkf": lambda: run_batch(mission),
         "NumPy": lambda: NumPyLoop(mission, seed=1).run(),
+        "Agent": lambda: AgentLoop(mission, seed=1).run(),
         "FilterPy": lambda: FilterPyLoop(mission, seed=1).run(),
     }
     errors = {name: loop() for name, loop in loops.items()}
-    rounds = [{name: best_of(1, loop) for name, loop in loops.items()} for _ in range(5)]
+    rounds = [
+        {name: best_of(1, loop, time.process_time) for name, loop in loops.items()}
+        for _ in range(5)
+    ]
     best = {name: min(times[name] for times in rounds) for name in loops}
     for name, seconds in best.items():
         ratio = seconds / best["garkf"]
@@ -71,7 +79,7 @@ def cores(scenario: Scenario) -> None:
     print(f"100 runs: {one:.2f} s on one core, {two:.2f} s on two, × {one / two:.2f}")
 
 
-def grid(count: int, duration: float) -> Scenario:
+def grid(count: int, duration: float, avoiding: bool) -> Scenario:
     """Rows of agents, led from three corners, turning slowly at 100 Hz under loss."""
     width = max(divisor for divisor in range(1, int(count**0.5) + 1) if count % divisor == 0)
     positions = np.array(list(itertools.product(range(count // width), range(width))), dtype=float)
@@ -80,24 +88,28 @@ def grid(count: int, duration: float) -> Scenario:
             "duration": duration,
             "formation": {"positions": positions, "leaders": [1, width, count]},
             "maneuver": {"keyframe": [{"t": duration, "translate": [2, 0], "rotate": 5}]},
-            "links": {"availability": 0.4},
+            "links": {"availability": 0.4, "range": RADIO_RANGE if avoiding else None},
+            "safety": {"avoidance": avoiding},
         }
     )
 
 
-def measure_size(count: int, duration: float) -> tuple[int, float, float]:
+def measure_size(count: int, duration: float, avoiding: bool) -> tuple[int, float, float]:
     """In a process of its own: directed edges, seconds for the run, and peak memory in MB."""
-    mission = build_mission(grid(count, duration))
-    seconds = best_of(10, lambda: run_batch(mission))
+    mission = build_mission(grid(count, duration, avoiding))
+    seconds = best_of(5, lambda: run_batch(mission), time.process_time)
     return len(mission.links), seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def sizes(_scenario: Scenario) -> None:
-    for count, duration in ((10, 60.0), (10, 1800.0), (100, 20.0), (1000, 3.0), (1000, 20.0)):
+    plain = ((10, 60.0), (10, 1800.0), (100, 20.0), (1000, 3.0), (1000, 20.0))
+    for count, duration, avoiding in (*((*each, False) for each in plain), (1000, 20.0, True)):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            edges, seconds, megabytes = process.submit(measure_size, count, duration).result(900)
+            edges, seconds, megabytes = process.submit(
+                measure_size, count, duration, avoiding
+            ).result(900)
         print(
-            f"{count} agents, {edges} directed edges, {duration:g} s: "
+            f"{count} agents{', avoiding' * avoiding}, {edges} directed edges, {duration:g} s: "
             f"{1e9 * seconds / (edges * duration * 100):.0f} ns per edge and tick, "
             f"{duration / seconds:.1f} × real time, {megabytes:.0f} MB"
         )

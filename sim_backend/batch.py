@@ -67,13 +67,38 @@ def _log_belief(ranger: Ranger, row: Any) -> None:
         row.believed[axis] = ranger.localiser.fix.position[axis]
 
 
+@kernel
+def _find_deliveries(
+    index: int, tick: int, plan: Any, bodies: Any, medium: Any, radio: Any, bench: Any
+) -> int:
+    """Lists in `delivered` the senders whose beacons reach this agent, and returns how many.
+    Chance decides that, so it is counted rather than branched on."""
+    _, delays, air, delivered = medium
+    reach, audible, _ = radio
+    count = 0
+    for place in range(audible.shape[1]):
+        sender = audible[index, place]
+        if sender == 0:
+            break
+        sent_at = tick - 1 - delays[index, sender - 1]
+        arrives = (sent_at >= 0) & (air[sent_at & (len(air) - 1), sender - 1].sent == sent_at + 1)
+        if reach < math.inf:
+            apart = squared_distance(bodies[index].position, bodies[sender - 1].position)
+            arrives &= apart <= reach * reach
+        dropped = is_dropped(plan, sender, u32(tick))
+        bench.injected_drops += arrives & dropped
+        delivered[count] = sender
+        count += arrives & (not dropped)
+    return count
+
+
 @cached
 def _run_ticks(
     method: Hooks,
     first_tick: int,
     world: tuple[Any, Any, Any, Any],
     agents: tuple[Any, Any, Any, Any, Any],
-    medium: tuple[Any, Any, Any],
+    medium: tuple[Any, Any, Any, Any],
     radio: tuple[float, Any, Any],
     outputs: tuple[Any, Any, Any, Any],
     rangers: Any,
@@ -81,7 +106,7 @@ def _run_ticks(
     """With None for `rangers`, Numba leaves the localiser out, and takes no time to compile it."""
     all_laws, bodies, poses, path = world
     configs, states, scales, plans, order = agents
-    everyone, delays, air = medium
+    everyone, delays, air, delivered = medium
     reach, audible, listed_at = radio
     log, readings, arrivals, benches = outputs
     laws, bench = all_laws[0], benches[0]
@@ -98,9 +123,12 @@ def _run_ticks(
         for index in order:
             if not bodies[index].present:
                 continue
-            looks_ahead = len(states) > CACHED_AGENTS and index + 2 < len(states)
-            if looks_ahead:
+            outgoing = air[tick & last_slot, index]
+            prefetch(outgoing)
+            if len(states) > CACHED_AGENTS and index + 2 < len(states):
                 prefetch(configs[index + 2])
+                for slot in range(configs[index + 1].neighbour_count):
+                    prefetch(states[index + 1].edges[slot])
             config, state = configs[index], states[index]
             own = readings[step, index] if len(readings) else bench.readings
             read_own(laws, bodies, index, tick, own.position, own.velocity)
@@ -118,26 +146,12 @@ def _run_ticks(
                 write_reference(laws, bodies[index], poses, step + 1, own.reference)
                 lead(config, state, own.reference)
 
-            for place in range(audible.shape[1]):
-                # An edge at a time, since the processor drops most of a whole state's requests.
-                if looks_ahead and place < configs[index + 1].neighbour_count:
-                    prefetch(states[index + 1].edges[place])
-                    prefetch(air[(tick - 1) & last_slot, audible[index + 1, place] - 1])
-                sender = audible[index, place]
-                if sender == 0:
-                    break
-                if reach < math.inf and not (
-                    squared_distance(bodies[index].position, bodies[sender - 1].position)
-                    <= reach * reach
-                ):
-                    continue
+            for place in range(
+                _find_deliveries(index, tick, plans[index], bodies, medium, radio, bench)
+            ):
+                sender = delivered[place]
                 age = 1 + delays[index, sender - 1]
                 in_flight = air[(tick - age) & last_slot, sender - 1]
-                if tick < age or in_flight.sent != tick - age + 1:
-                    continue
-                if is_dropped(plans[index], sender, u32(tick)):
-                    bench.injected_drops += 1
-                    continue
                 measure(laws, bodies, index, sender - 1, tick, bench.measured)
                 if rangers is not None and ranging:
                     hear_peer(rangers[index], config, in_flight.beacon)
@@ -146,7 +160,6 @@ def _run_ticks(
                     _log_arrival(arrivals[bench.arrivals], tick, index + 1, sender, age, bench)
                     bench.arrivals += 1
 
-            outgoing = air[tick & last_slot, index]
             if act(method, config, state, outgoing.beacon):
                 outgoing.sent = tick + 1
                 if rangers is not None:
@@ -187,6 +200,7 @@ class BatchSimulation(Simulation):
         for row, senders in zip(self._audible, mission.audible, strict=True):
             row[: len(senders)] = senders
         self._radio = float(mission.range), self._audible.copy(), np.full((mission.size, 3), np.nan)
+        self._delivered = np.zeros(mission.size, np.int32)
         self._delays = np.zeros((0, 0), np.int16)
         self._air = np.zeros((0, mission.size), IN_FLIGHT)
         self._bench = np.zeros(1, BENCH)
@@ -225,7 +239,7 @@ class BatchSimulation(Simulation):
             self.tick,
             (self._laws, self._bodies, poses, np.ascontiguousarray(path)),
             (self.mission.shared_configs, self._states, self._scales, self._plans, self.order),
-            (self._audible, self._delays, self._air),
+            (self._audible, self._delays, self._air, self._delivered),
             self._radio,
             (rows, readings, arrivals, self._bench),
             self.rangers,
