@@ -18,9 +18,8 @@ import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
-from onboard.subset import Function
+from onboard.subset import OPTIONS, Function
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 _LIBRARIES = ("builtins", "llvmlite", "math", "numba", "numpy")  # Numba minds their versions
 
@@ -29,7 +28,7 @@ def cached(function: Function) -> Function:
     """Compiles a function once per machine, without an allocator and without the interpreter lock.
     Its key is worked out at the first call, when all that it uses has been defined."""
     original = getattr(function, "py_func", function)
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(_copy(original))
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(_copy(original))
 
     def key_then_compile(signature: Any) -> Any:
         with global_compiler_lock:
@@ -51,9 +50,9 @@ def cached_callback(function: Any, signature: Any) -> Any:
     renamed.__code__ = renamed.__code__.replace(co_filename=__file__, co_firstlineno=1)
     renamed.__module__ = __name__  # which Numba imports on loading
     try:
-        return numba.cfunc(signature, cache=True, **_OPTIONS)(renamed)
+        return numba.cfunc(signature, cache=True, **OPTIONS)(renamed)
     except RuntimeError:
-        return numba.cfunc(signature, **_OPTIONS)(renamed)
+        return numba.cfunc(signature, **OPTIONS)(renamed)
 
 
 def _copy(function: Any) -> FunctionType:

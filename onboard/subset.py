@@ -23,6 +23,7 @@ from typing import (
 
 import numba
 import numpy as np
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
 __all__ = ["MAX_DIM", "Matrix", "Record", "Vector", "dtype_of", "f32", "kernel", "sqrt", "u32"]
@@ -38,6 +39,7 @@ else:
     sqrt = np.sqrt  # which keeps to float32 in uncompiled code too
 
 MAX_DIM = 3
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}  # Numba's
 
 # In two dimensions the third element, row and column are unused.
 Vector: TypeAlias = Annotated[NDArray[Any], f32, (MAX_DIM,)]
@@ -46,10 +48,22 @@ Matrix: TypeAlias = Annotated[NDArray[Any], f32, (MAX_DIM, MAX_DIM)]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class Kernel(CPUDispatcher):  # type: ignore[misc]
+    """Compiled for other kernels to call. A way in from Python doubles the work of compiling, so
+    it is made only when it is used."""
+
+    def __init__(self, function: Callable[..., Any], *, inlined: bool = True) -> None:
+        options = OPTIONS | {"nopython": True, "forceinline": inlined, "no_cpython_wrapper": True}
+        super().__init__(function, targetoptions=options | {"no_cfunc_wrapper": True})
+        self._from_python = cache(lambda: numba.njit(**OPTIONS)(function))
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._from_python()(*arguments, **named)
+
+
 def kernel(function: Function) -> Function:
     """Compiles on first use, with no allocator and with IEEE division in place of exceptions."""
-    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    return cast(Function, Kernel(function))
 
 
 class Record:

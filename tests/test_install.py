@@ -66,11 +66,11 @@ def test_a_wheel_and_a_git_url_install_everything_and_compile_once(tmp_path, too
         assert contents(installed) == expected
 
     first, progress = simulate_hexagon(from_wheel, tmp_path, "--out", "out")
-    assert "Compiling" in progress
+    assert progress.count("Compiling") == 1
     assert first["mean_error"] < 0.02
     assert (tmp_path / "out" / "report.html").stat().st_size > 10_000
 
-    for cache in from_wheel.rglob("*.nb[ic]"):
+    for cache in (*from_wheel.rglob("*.nb[ic]"), *from_wheel.rglob("compiled-*")):
         copy = from_git / cache.relative_to(from_wheel)
         copy.parent.mkdir(exist_ok=True)
         shutil.copy(cache, copy)

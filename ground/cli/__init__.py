@@ -33,6 +33,7 @@ def _run(arguments: list[str], owns_process: bool) -> None:
 
         if owns_process:
             terminal.spell_out_what_cannot_be_shown()
+            terminal.compile_ahead()
         sys.exit(app.run(arguments))
     except BaseException as error:
         if not _began_with_ctrl_c(error):

@@ -13,6 +13,7 @@ _SPELLINGS = str.maketrans(
     {"²": "2", "⁻": "^-", "¹": "1", "±": "+-", "≤": "<=", "→": "->", "↔": "<->", "…": "~"}
     | {"δ": "delta", "λ": "lambda", "ψ": "psi", "Θ": "Theta", "Λ": "Lambda"}
 )
+_compiles_ahead = False
 
 
 def spell_out_what_cannot_be_shown() -> None:
@@ -96,9 +97,22 @@ def print_metrics(by_estimator: Mapping[str, Mapping[str, Any]]) -> None:
         print_table(("on ranges", "shape RMS", "drift", "turn"), shapes)
 
 
+def compile_ahead() -> None:
+    """Lets `announce_compilation` start other processes. For when garkf owns this one."""
+    global _compiles_ahead
+    _compiles_ahead = True
+
+
 def announce_compilation() -> None:
-    """From now on, says so the first time that Numba has to compile."""
+    """Compiles everything, the first time on a machine. After that, says so when Numba has more
+    to compile, such as a user's method."""
     from numba.core import event
+
+    from ground.cli import compilation
+
+    if _compiles_ahead and (stamp := compilation.pending_stamp()):
+        say("Compiling garkf for this machine, once. It takes under a minute.")
+        compilation.compile_everything(stamp)
 
     class Announcer(event.Listener):  # type: ignore[misc]
         announced = False
@@ -106,7 +120,7 @@ def announce_compilation() -> None:
         def on_start(self, _event: object) -> None:
             if not self.announced:
                 self.announced = True
-                say("Compiling the estimator for this machine, once. It takes under a minute.")
+                say("Compiling what is new to this machine. Later runs will not need to.")
 
         def on_end(self, _event: object) -> None:
             """Numba's interface asks for it."""

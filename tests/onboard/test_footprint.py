@@ -86,7 +86,7 @@ def test_the_call_check_sees_an_allocation():
 
 
 def test_the_precision_check_sees_a_bare_literal():
-    promoted = kernel(lambda value: f32(0.1 * value))
+    promoted = numba.njit(lambda value: f32(0.1 * value))
     promoted(f32(1))
     assert double_instructions(promoted)
 
