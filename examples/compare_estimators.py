@@ -6,7 +6,7 @@ from ground import load_scenario, simulate
 
 scenario = load_scenario("hexagon", {"links.availability": 0.6})
 
-for estimator in ("none", "rkf", "ga-rkf", "anchored"):
+for estimator in ("none", "rkf", "ga-rkf", "anchored", "local-fit"):
     result = simulate(scenario, estimator=estimator, runs=2)
     trace = result.trace  # the first run, tick by tick
     assert trace is not None

@@ -13,7 +13,7 @@ def command(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check the dongle, USB permissions, cflib, the compilers and motion capture."""
+    """Check the dongle, cflib, the compilers and motion capture."""
     from ground.cli.doctor import diagnose
 
     diagnoses = diagnose(mocap)

@@ -52,7 +52,7 @@ def test_a_slip_is_status_2_and_one_json_object(capsys, arguments, named):
     ("name", "content", "command"),
     [
         ("flight.mcap", b"\x89MCAP0\r\n\0\0\0", "garkf replay"),
-        ("shape.CSV", b"x,y\n0,1\n", "garkf design"),
+        ("shape.CSV", b"x,y\n0,1\n", "garkf new"),
         ("crazyflies.yaml", b"robots:\n  cf1: {}\n", "garkf new --roster"),
     ],
 )
@@ -74,7 +74,7 @@ def test_a_read_only_folder_is_refused_before_any_work(capsys, monkeypatch, tmp_
 
 
 def test_ctrl_c_is_one_line_and_one_json_object(capsys, monkeypatch):
-    def interrupt():
+    def interrupt(_mocap):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("ground.cli.doctor.diagnose", interrupt)

@@ -118,7 +118,7 @@ MISTAKES = [
     (SQUARE + "[manoeuvre]", "manoeuvre", "`maneuver`"),
     (SQUARE + "[links]\navailability = 40", "links.availability", "less than or equal to 1"),
     (edited("0.02", "0.42") + "[links]\ndelay = 1.5", "links.delay", "over 2 s old"),
-    (SQUARE + '[estimator]\nkind = "garkf"', "estimator.kind", "'ga-rkf'"),
+    (SQUARE + '[estimator]\nkind = "garkf"', "estimator.kind", "rkf, ga-rkf"),
     (SQUARE + "[vehicle]\nstart = [[0, 0]]", "vehicle.start", "each of the 6 agents"),
     (SQUARE + "[safety]\nfence = [[1, 1], [0, 0]]", "safety.fence", "lower corner"),
     (edited("[0.4, 0.5]", "[0.4, inf]"), "formation.positions[4][2]", "finite"),

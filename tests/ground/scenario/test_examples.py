@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[3]
 def test_compare_estimators(capsys):
     runpy.run_path(ROOT / "examples" / "compare_estimators.py")
     verdicts = [line.split()[-1] for line in capsys.readouterr().out.splitlines()]
-    assert verdicts == ["lost", "lost", "held", "held"]
+    assert verdicts == ["lost", "lost", "held", "held", "held"]
 
 
 def test_own_simulator():
