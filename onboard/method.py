@@ -1,11 +1,10 @@
 """A method's module, read as a declaration: its records, its kernels and its beacon's layout."""
 
 import ast
-import difflib
 import hashlib
 import inspect
 import linecache
-import math
+import re
 import sys
 import threading
 import zlib
@@ -18,26 +17,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from onboard import records, seam  # noqa: F401  # which fills HOOKS
+from onboard import mistakes, records, seam  # noqa: F401  # which fills HOOKS
 from onboard.linking import HOOKS, Hooks, Table
+from onboard.mistakes import STEPS as STEPS
 from onboard.records import Beacon, Config, State
 from onboard.subset import (
     MAX_DIM,
-    Matrix,
-    Sent,
-    Vector,
     base_of,
     counters_of,
     dtype_of,
-    f32,
     fields_of,
     own_dtype,
-    u32,
 )
 from onboard.uncompiled import UncompiledTable
 
 FRAME_WORDS = 24  # of 16 bits in a beacon, position and velocity among them
-STEPS = ("position", "velocity", "theta")  # that are sized from the scenario
 _BASES = (Config, State, Beacon)
 _LINKING = threading.Lock()
 
@@ -65,6 +59,8 @@ class Method:
         self, name: str, module: ModuleType, source: str | None = None, *, compiled: bool = True
     ) -> None:
         self.name, self.module, self.source, self.compiled = name, module, source, compiled
+        for declared, field, problem in mistakes.in_records(module):
+            raise self.error(declared, problem, field)
         self.records: dict[type, Any] = {base: self._subclass(base) for base in _BASES}
         self.config, self.state, self.beacon = map(dtype_of, self.records.values())
         self.kernels = {name: vars(module)[name] for name in HOOKS if name in vars(module)}
@@ -153,8 +149,8 @@ class Method:
         file = self.module.__file__ if place in _BASES else inspect.getfile(place)
         nodes: list[Any] = ast.parse("".join(linecache.getlines(str(file)))).body
         nodes = [n for n in nodes if isinstance(n, ast.ClassDef) and n.name == place.__name__]
-        members = (m for node in nodes for m in node.body if isinstance(m, ast.AnnAssign))
-        nodes += [member for member in members if ast.unparse(member.target) == field]
+        members = (member for node in nodes for member in node.body)
+        nodes += [member for member in members if re.match(rf"{field}\b", ast.unparse(member))]
         return f"{file}:{nodes[-1].lineno if nodes else 1}"
 
     def _link(self) -> Table:
@@ -172,29 +168,15 @@ class Method:
         declared: Any = found[-1]
         if len(found) > 1 or base_of(declared) is not base:
             raise self.error(declared, f"a method has one subclass of {base.__name__}; merge them")
-        for name, kind in fields_of(declared).items():
-            if problem := _field_problem(declared, base, name, kind):
-                raise self.error(declared, problem, name)
         size, room = own_dtype(declared).itemsize, dtype_of(base)["own"].itemsize
         if size > room:
             problem = f"{declared.__name__} takes {size:,} bytes, and a method has {room:,} for it"
             raise self.error(declared, f"{problem}; keep less")
         return declared
 
-    def _check_spelling(self) -> None:
-        """A kernel under nearly the right name would never be called."""
-        own = {
-            name: value for name, value in vars(self.module).items() if hasattr(value, "py_func")
-        }
-        called = {name for each in own.values() for name in each.py_func.__code__.co_names}
-        for name, function in own.items():
-            is_idle = function.__module__ == self.module.__name__ and name not in {*called, *HOOKS}
-            close = difflib.get_close_matches(name, HOOKS, n=1, cutoff=0.7)
-            if is_idle and close and close[0] not in self.kernels:
-                raise self.error(function, f"nothing calls {name}; did you mean {close[0]}?")
-
     def _check_kernels(self) -> None:
-        self._check_spelling()
+        for function, problem in mistakes.in_functions(self.module):
+            raise self.error(function, problem)
         if "steer" not in self.kernels:
             fix = "add `@kernel def steer(config, state)`, which writes state.wanted"
             raise MethodError(f"{self.module.__file__}:1: a method must steer; {fix}")
@@ -211,44 +193,8 @@ class Method:
                 g not in (w, self.records.get(w, w)) for g, w in pairs
             ):
                 listed = (f"{p}: {self.records.get(k, k).__name__}" for p, k in wanted.items())
-                raise self.error(function, f"write it as def {name}({', '.join(listed)}) -> None")
-
-
-def _field_problem(declared: type, base: type, name: str, kind: Any) -> str | None:
-    value = getattr(declared, name, None)
-    if name in fields_of(base):
-        return f"every {base.__name__} has a field {name}; use that one, or choose another name"
-    try:
-        is_plain = dtype_of(kind).base in (np.float32, np.int32, np.uint32, np.bool_)
-        if not (is_plain or dtype_of(kind).base.names):
-            raise TypeError(kind)
-    except (TypeError, ValueError):
-        return f"{name} has no type of the subset; use f32, int, bool, Vector, Matrix or a Record"
-    if _has_bool_array(dtype_of(kind)):
-        return f"{name} has an array of bool, which Numba lacks; use int, or a Record with a bool"
-    if base is Config and (kind not in (f32, int) or not isinstance(value or 0, int | float | f32)):
-        return f"a parameter is an f32 or an int; write it as `{name}: f32 = 1.0`"
-    if base is Beacon:
-        step = value.step if isinstance(value, Sent) else None
-        is_step = step in STEPS or (isinstance(step, int | float | f32) and 0 < step < math.inf)
-        if kind not in (f32, Vector, Matrix) or not is_step:
-            return (
-                f'write it as `{name}: Vector = sent("position")`: an f32, Vector or Matrix, in '
-                f"steps of {', '.join(STEPS)} or a positive number"
-            )
-    if name in (counters := counters_of(declared)):
-        if kind is not u32 or name in fields_of(records.Counters):
-            return f"a counter is a u32, with a name that the step's counters lack; change {name}"
-        if counters.index(name) >= records.MAX_COUNTERS:
-            return f"a method has at most {records.MAX_COUNTERS} counters; merge some"
-    elif base is State and value is not None:
-        return f"state begins as zero; give {name} its first value in `start`"
-    return None
-
-
-def _has_bool_array(kind: Any) -> bool:
-    inner = (kind.base[name] for name in kind.base.names or ())
-    return bool(kind.shape and kind.base == np.bool_) or any(map(_has_bool_array, inner))
+                fix = f"write it as def {name}({', '.join(listed)}) -> None"
+                raise self.error(function, f"{name} has other parameters or types; {fix}")
 
 
 @cache
@@ -265,6 +211,18 @@ def method_from_source(source: str, file: str, compiled: bool = True) -> Method:
     linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
     exec(compile(source, file, "exec", dont_inherit=True), vars(module))
     method = Method(Path(file).stem, module, source, compiled=compiled)
+    for line, problem in mistakes.in_writes(source, method.records[State].__name__):
+        raise MethodError(f"{file}:{line}: {problem}")
     if compiled:
         check_method(method)
+    _adopt_kernels(module)
     return method
+
+
+def _adopt_kernels(module: ModuleType) -> None:
+    """On loading from its cache, Numba imports the module of every kernel that was called. That of
+    a user's file is gone with the next edit, so its kernels pass for this module's."""
+    for value in vars(module).values():
+        if (function := getattr(value, "py_func", None)) and function.__module__ == module.__name__:
+            function.__qualname__ = f"{module.__name__}_{function.__name__}"
+            function.__module__ = __name__

@@ -18,7 +18,13 @@ def test_the_demo_compares_the_estimators_and_writes_its_report(run_garkf):
     status, out, _ = run_garkf(*shlex.split(recipe))
     assert status == 0
     verdicts = dict(re.findall(r"(?m)^ (\S+) .* (held|LOST) *$", out))
-    assert verdicts == {"none": "LOST", "rkf": "LOST", "ga-rkf": "held", "anchored": "held", "local-fit": "held"}
+    assert verdicts == {
+        "none": "LOST",
+        "rkf": "LOST",
+        "ga-rkf": "held",
+        "anchored": "held",
+        "local-fit": "held",
+    }
     assert Path("out/demo/report.html").stat().st_size > 10_000
 
 

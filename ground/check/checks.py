@@ -32,8 +32,7 @@ def check_scenario(
     if scenario.spec.sensing.model == "ranges" and not (radios := check_radio_count(scenario)).ok:
         return Checks([Check(radios.name, Status.FAILED, radios.message)], [], [])
     is_bundled = scenario.method.source is None
-    if not is_bundled:
-        step_uncompiled(scenario)
+    unsound_lines = [] if is_bundled else step_uncompiled(scenario)
     loop = LinearLoop(scenario) if is_bundled else None
     rate = loop.intact_rate() if loop else None
     intact = try_loss(scenario, Loss(), ASSUMED_RATE if rate is None else rate, 5 * EFFORT)
@@ -47,8 +46,7 @@ def check_scenario(
         checks.append(check)
         examined.append(verdicts)
     if not is_bundled:
-        step_uncompiled(scenario)
-        checks.append(method_check(scenario, intact, [*examined[0], *examined[1]]))
+        checks.append(method_check(scenario, unsound_lines, intact, [*examined[0], *examined[1]]))
     return Checks(checks + _flight(scenario, uris, onboard), *examined)
 
 
@@ -80,7 +78,8 @@ def _stability(scenario: Scenario, rate: float | None, trial: Trial) -> Check:
         message += " That is too soon to tell for a swarm this large. Use garkf sim."
     elif not trial.held:
         status = Status.FAILED
-        advice = remedies(scenario.spec, "add leaders", "try another control.gain")
+        gain = ["try another control.gain"] * (rate is not None)
+        advice = remedies(scenario.spec, "add leaders", *gain)
         message += f" That is beyond {limit:.2g} m, half the usual spacing. {advice}"
     elif rate is not None and rate * scenario.spec.duration < SLOW:
         status = Status.WARNING

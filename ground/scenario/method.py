@@ -26,15 +26,28 @@ MAX_SOURCE_BYTES = MIB
 MethodSource = Method | Path | str
 
 _UNDEFINED = r"name '(\w+)' is not defined"
-_SUBSET = "keep to the subset that docs/own-method.md lists"
-# What a refused line looks like, and what its author should do. The first match wins.
+# For a refusal that brings no fix: what its text or its line looks like, and what the author should
+# do. The first match wins.
 _SUBSET_HINTS = (
     (r"\b(print|breakpoint|assert|raise|pdb)\b", "remove it, or run garkf sim with --uncompiled"),
     (r"\b(np|numpy|math)\.", "write it as a loop over the axes; onboard.kit has sqrt and dot"),
     (r"\*\*", "multiply it out, or use sqrt"),
-    (r"^\s*(while|for)\b", "write a loop as `for i in range(count)`"),
-    (r"\[[^\]]*:[^\]]*\]|[=(,]\s*[\[{]|@", "keep arrays in the state, and loop over their axes"),
-    (r"^\s*pass\b", "write `return`"),
+    (r"^`(while|for)\b", "write a loop as `for i in range(count)`"),
+    (
+        r"^`[:\[{]|^`.* @ |: (Vector|Matrix)`|^(Vector|Matrix)\(",
+        "keep arrays in the state, and loop",
+    ),
+    (r"^`\(.*,", "assign one value at a time"),
+    (r"^`[^`]* [<>]=? [^`]* [<>]=? ", "join two comparisons with `and`"),
+    (
+        r"neither built in",
+        "put @kernel above your own function; built in are sqrt, abs, min and max",
+    ),
+    (r"where bool is needed", "compare it with something"),
+    (r"where None is needed", "return nothing, and write the result into the state"),
+    (r"where (f32|int|u32) is needed|would become", "convert with f32(), int() or u32()"),
+    (r"takes \d+ arguments", "pass each of them, in order"),
+    (r"", "keep to the subset that docs/own-method.md lists"),
 )
 
 
@@ -131,10 +144,10 @@ def explain(error: BaseException, file: str | None = None) -> InputError | None:
     if isinstance(error, MethodError) and (found := re.match(r"(.*?):(\d+): (.*)", str(error))):
         problem, _, fix = found[3].partition("; ")
         line = linecache.getline(found[1], int(found[2])).partition("#")[0]
-        hints = [hint for pattern, hint in _SUBSET_HINTS if re.search(pattern, line)]
-        return _at(found[1], int(found[2]), problem, fix or [*hints, _SUBSET][0])
+        hints = (hint for pattern, hint in _SUBSET_HINTS if re.search(pattern, f"{problem} {line}"))
+        return _at(found[1], int(found[2]), problem, fix or next(hints))
     if isinstance(error, SyntaxError) and error.filename == file:
-        fix = "look for a missing colon, bracket or quote at or before this line"
+        fix = "correct it, or look for a missing colon, bracket or quote before it"
         if isinstance(error, IndentationError):
             fix = "indent each block by four spaces, without tabs"
         elif not (error.text or "").partition("#")[0].isascii():

@@ -6,6 +6,8 @@ from collections import ChainMap
 from enum import IntEnum, auto
 from typing import NamedTuple
 
+import numpy as np
+
 from onboard.firmware.generator.declarations import LARGEST_INT, float_literal
 from onboard.firmware.generator.source import Source
 from onboard.firmware.generator.symbols import (
@@ -82,6 +84,7 @@ _BUILTINS: dict[tuple[str, tuple[Type, ...]], str] = {
     ("min", (INT, INT)): "garkf_min",
     ("max", (INT, INT)): "garkf_max",
 }
+BY_ELEMENT = "work on it element by element, in `for axis in range(dim)`"
 _CASTS = {"f32": F32, "int": INT, "u32": U32}
 
 
@@ -115,8 +118,10 @@ class Expressions:
             case ast.Name(name):
                 problem = f"{name} is no constant of the subset, and not assigned in this block"
                 fix = "check the spelling, or give it a value before the `if` or `for` that sets it"
-                if isinstance(value := getattr(self._source.module, name, None), float):
-                    fix = f"write {name} = f32({value})"
+                if isinstance(
+                    value := getattr(self._source.module, name, None), float | np.float32
+                ):
+                    fix = f"write just {name} = f32({value!s})"
                 raise self._source.error(node, f"{problem} or one around it; {fix}")
             case ast.Attribute():
                 return self._field(node)
@@ -170,7 +175,9 @@ class Expressions:
             if same and first.type in (F32, INT, U32, BOOL):
                 return first.type
         problem = f"`{ast.unparse(node)}` mixes {left.type.name} with {right.type.name}"
-        raise self._source.error(node, f"{problem}; convert with f32(), int() or u32()")
+        are_scalars = isinstance(left.type, Scalar) and isinstance(right.type, Scalar)
+        fix = "convert with f32(), int() or u32()" if are_scalars else BY_ELEMENT
+        raise self._source.error(node, f"{problem}; {fix}")
 
     def _constant(self, name: str) -> Value:
         constant = self._symbols.constants[name]
@@ -185,7 +192,7 @@ class Expressions:
             if close := difflib.get_close_matches(node.attr, fields, n=1, cutoff=0.8):
                 fix = f"did you mean {close[0]}?"
             elif not fields:
-                fix = "work on it element by element"
+                fix = BY_ELEMENT
             raise self._source.error(node, f"{owner.type.name} has no field {node.attr}; {fix}")
         path = owner.type.paths.get(node.attr, node.attr)
         text = f"{owner.text}{'->' if owner.pointer else '.'}{path}"

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterator
 
 from onboard.firmware.generator.declarations import check_name
-from onboard.firmware.generator.expressions import OPERATORS, Binding, Expressions
+from onboard.firmware.generator.expressions import BY_ELEMENT, OPERATORS, Binding, Expressions
 from onboard.firmware.generator.source import Source, comment, indented
 from onboard.firmware.generator.symbols import (
     BOOL,
@@ -40,7 +40,9 @@ class Function:
         self._expressions = Expressions(source, symbols)
         self._written = _written_through(node, symbols)
         if node.returns is None:
-            raise source.error(node, f"{node.name} does not say what it returns")
+            raise source.error(
+                node, f"{node.name} does not say what it returns; add -> f32 or -> None"
+            )
         self._result = symbols.annotated(source, node.returns)
 
     def translate(self) -> list[str]:
@@ -48,7 +50,9 @@ class Function:
         node, parameters = self._node, self._parameters()
         name = self._symbols.claim(self._source, node, node.name, "function")
         if not isinstance(self._result, Scalar):
-            raise self._source.error(node, "a kernel returns a scalar or None")
+            raise self._source.error(
+                node, "a kernel returns a scalar or None; write into a parameter"
+            )
         self._expressions.scope.update(parameters)
         docstring = ast.get_docstring(node)
         body = self._block(node.body[1:] if docstring else node.body)
@@ -69,7 +73,9 @@ class Function:
             raise self._source.error(self._node, "a kernel has plain parameters only")
         for parameter in given.args:
             if parameter.annotation is None:
-                raise self._source.error(parameter, f"{parameter.arg} has no type")
+                raise self._source.error(
+                    parameter, f"{parameter.arg} has no type; add one, such as f32"
+                )
             check_name(self._source, parameter, parameter.arg)
             parameters[parameter.arg] = self._symbols.annotated(self._source, parameter.annotation)
         return parameters
@@ -129,6 +135,8 @@ class Function:
                 text = "return"
             case ast.Return(ast.expr() as value):
                 text = f"return {expressions.expect(value, self._result).text}"
+            case ast.Pass():
+                return []
             case ast.Break() | ast.Continue():
                 text = ast.unparse(node)
             case _:
@@ -150,7 +158,7 @@ class Function:
         if isinstance(target, ast.Name):
             return f"{place.text} = {self._expressions.expect(value, kind).reference}"
         if not isinstance(kind, Scalar):
-            raise self._source.error(target, f"copy a {kind.name} element by element")
+            raise self._source.error(target, f"a whole {kind.name} is assigned; {BY_ELEMENT}")
         if kind == U32 and self._expressions.value(value).type == INT:
             kind = INT  # both languages keep its low 32 bits
         return f"{place.text} = {self._expressions.expect(value, kind).text}"

@@ -3,18 +3,28 @@
 import csv
 import hashlib
 import json
+import subprocess
+import sys
 from importlib.resources import files
 
 import pytest
 
-from ground import InputError, load_scenario, open_recording, replay_recording, simulate, sweep
+from ground import (
+    InputError,
+    load_method,
+    load_scenario,
+    open_recording,
+    replay_recording,
+    simulate,
+    sweep,
+)
 from ground.check import checks
 from ground.fleet import FleetError
 from ground.flight.virtual import virtual_setup, with_apps
 from onboard.method import method_from_source
 from onboard.methods import BUNDLED
 from tests.ground.flight.rig import SMALL, Rig
-from tests.ground.method.methods import FIRST, NAN, SHORT, SHORT_KEYS, TOP, write
+from tests.ground.method.methods import FIRST, NAN, SHORT, SHORT_KEYS, TOP, line_of, write
 
 MINE = ("--method", "mine.py")
 BUNDLED_SOURCE = files("onboard.methods").joinpath("local_fit.py").read_text("utf-8")
@@ -84,11 +94,12 @@ def test_check_tries_it_and_finds_a_nan(ask, run_garkf, tmp_path, monkeypatch):
     result = ask("check", "room", *MINE)
     assert {each["predicted_rate"] for each in result["losses"]} == {None}
     assert [each["status"] for each in result["checks"] if each["name"] == "method"] == ["pass"]
-    write(tmp_path, NAN)
+    path = write(tmp_path, NAN)
     status, out, _ = run_garkf("check", "room", *MINE, "--json")
     found = {each["name"]: each for each in json.loads(out)["checks"]}
     assert (status, found["method"]["status"], found["rehearsal"]["status"]) == (1, "fail", "fail")
     assert "NaN" in found["rehearsal"]["message"]
+    assert f"Line {line_of(path, 'count *=')} of mine.py" in found["method"]["message"]
 
 
 def test_a_recording_keeps_it_and_replays_with_it(ask, run_garkf, tmp_path):
@@ -159,3 +170,13 @@ def test_a_drone_whose_app_lacks_it_is_refused_by_name(tmp_path):
     rig = Rig(source=load_scenario(SMALL, method=write(tmp_path)), onboard=True)
     with pytest.raises(FleetError, match=r"cf1.* built without .* mine in 2-D"):
         rig.fly()
+
+
+def test_what_one_process_compiled_serves_the_next_after_an_edit(tmp_path):
+    """Numba's cache remembers the module of a helper kernel, and each edit is a new module."""
+    helper = f"@kernel\ndef one() -> f32:\n    return f32(1.0)\n\n\n{TOP}"
+    edits = (TOP, helper), ("count += f32(1.0)", "count += one()")
+    load_method(write(tmp_path, *edits))
+    path = write(tmp_path, *edits, ("# 1/s", "# per second"))
+    program = "import sys, ground; ground.load_method(sys.argv[1])"
+    subprocess.run([sys.executable, "-c", program, path], check=True, timeout=300)

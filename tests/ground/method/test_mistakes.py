@@ -19,6 +19,8 @@ from tests.ground.method.methods import (
     write,
 )
 
+LINK = "from onboard.kit import Record\nclass Link(Record):\n"
+
 
 def added(line):
     return COUNT, f"{COUNT}        {line}\n"
@@ -51,6 +53,14 @@ def more_matrices(count):
         ([(TOP, f"raise SystemExit\n{TOP}")], "raise Sys", "__main__"),
         ([(TOP, f"def tune(configs, swarm):\n    1 / 0\n{TOP}")], "1 / 0", "ZeroDivisionError"),
         ([("def hear(", "def on_hear(")], "@kernel\ndef on_hear", "Did you mean hear"),
+        ([(TOP, f"def tune(configs): ...\n{TOP}")], "def tune", r"def tune\(configs, swarm\)"),
+        ([("pull: f32 =", "pull =")], "pull =", "`pull: f32`"),
+        ([(TOP, f"{LINK}    z: float\n{TOP}")], "z: float", "Use f32"),
+        ([(TOP, f"{LINK}    z: f32 = 1.0\n{TOP}")], "z: f32", "in `start`"),
+        ([("state.wanted[axis] +=", "state.command[axis] +=")], "state.command", "state.wanted"),
+        ([added("count = count * edge.velocity")], "* edge.vel", "element by element"),
+        ([added("edge.heard = 0 < slot < 3")], "0 < slot", "with `and`"),
+        ([(TOP, f"def half(x): ...\n{TOP}"), added("half(count)")], "half(c", "Put @kernel above"),
         ([more_matrices(5)], "class News", "Keep less"),
     ],
 )

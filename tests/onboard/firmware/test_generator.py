@@ -75,7 +75,7 @@ def test_names_comments_and_brackets_carry_over(tmp_path):
         ("x = n", "is int, where f32 is needed"),
         ("n = n // 2", "no such operator on int"),
         ("n = n / 2", "no such operator on int"),
-        ("x = x**x", "no such operator on f32"),
+        ("x = x % x", "no such operator on f32"),
         ("bits = bits + bits", "outside u32"),
         ("bits += bits", "would become"),
         ("thing.flag = bits < n", "mixes u32 with int"),
