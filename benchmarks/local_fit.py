@@ -6,8 +6,11 @@
 """
 
 import argparse
+import inspect
 
 from ground import Scenario, load_scenario, simulate
+from onboard.method import Method, method_from_source
+from onboard.methods import local_fit
 from tests.ground.resilience import departure, departure_sets
 
 COMPARED = ("local-fit", "ga-rkf")
@@ -18,6 +21,12 @@ LOSS_SEEDS = 3  # for each of the many losses
 def one_way_cuts(scenario: Scenario) -> list[list[dict[str, object]]]:
     links = scenario.formation.links.tolist()
     return [[{"kind": "cut", "links": [link], "start": 10.0}] for link in links]
+
+
+def with_deaf_leaders() -> Method:
+    """As on board, where virtual leaders hear nobody."""
+    source, valid = inspect.getsource(local_fit), "beacon.valid = state.has_fit"
+    return method_from_source(source.replace(valid, f"{valid} and not config.leader"), "deaf.py")
 
 
 def compare(name: str, scenario: Scenario, figure: str) -> None:
@@ -53,6 +62,8 @@ def main() -> None:
         keys = radio.to_dict() | {"sensing": {"model": "positioning", "system": system}}
         crazyflies = load_scenario(keys, {"vehicle.model": "crazyflie"})
         compare(f"radio, Crazyflies under {system}", crazyflies, "drone_rms")
+    unfitted = simulate(radio, method=with_deaf_leaders(), runs=SEEDS, arrays=False)
+    print(f"radio, with no fit from leaders, drone_rms | {unfitted.drone_rms:.2g}", flush=True)
     losses("sets of departures", paper, [departure(gone) for gone in departure_sets(paper)])
     losses("one-way cuts", paper, one_way_cuts(paper))
 

@@ -7,6 +7,7 @@ from ground.scenario.method import MethodSource, load_method
 from onboard.method import Method
 from onboard.methods import BUNDLED, find_method
 
+FEWER = 4  # times fewer examples than Hypothesis's profile has, since each is a whole run
 DIMENSIONS = (2, 3)
 SENSING = st.sampled_from(["relative", "positioning"])
 SEEDS = st.integers(0, 2**32 - 1)
@@ -17,10 +18,9 @@ def method_of(source: MethodSource) -> Method:
 
 
 def effort(examples: int | None) -> settings:
-    """An example is a whole run, so by default there are a quarter of Hypothesis's usual number,
-    and none is shrunk. The first may have to wait for compilation."""
+    """No example is shrunk, which would take minutes. The first may wait for compilation."""
     return settings(
-        max_examples=examples or max(settings().max_examples // 4, 1),
+        max_examples=examples or max(settings().max_examples // FEWER, 1),
         stateful_step_count=20,
         phases=[Phase.generate],
         deadline=None,

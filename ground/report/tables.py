@@ -10,7 +10,7 @@ import numpy as np
 from ground.events import Event
 from ground.report.model import Summary
 
-ANCHORED_CAVEAT = "anchored is told the formation's shape and its motion; the others infer them."
+ANCHORED_CAVEAT = "anchored is told the shape and its motion; the other bundled methods infer them."
 
 # The headline metrics, in the order shown: name, label and unit.
 _METRICS = {

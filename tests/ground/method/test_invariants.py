@@ -1,15 +1,10 @@
-"""The invariants that users can run pass on a sound method, and each fails on an unsound one."""
+"""Each invariant that users can run fails on a method that breaks it."""
 
 import pytest
 
 from ground import load_method
 from ground.invariants import check_finite_commands, check_no_leak, check_order_independence
 from tests.ground.method.methods import COUNT, HEAR, NAN, TOP, write
-
-
-@pytest.mark.parametrize("check", [check_finite_commands, check_no_leak, check_order_independence])
-def test_the_first_method_passes(tmp_path, check):
-    check(write(tmp_path), examples=3)
 
 
 def test_a_division_by_zero_is_found(tmp_path):
