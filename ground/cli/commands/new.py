@@ -38,7 +38,7 @@ def command(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write a commented scenario, from your files or a shape, or a method."""
+    """Write a scenario, from your files or a shape, or a method."""
     from ground.authoring.first import first_scenario
 
     if method is not None:
