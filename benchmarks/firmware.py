@@ -1,4 +1,4 @@
-"""What the C core costs on a Cortex-M4 at -O2: instructions per step, flash, RAM and stack.
+"""What the C core costs on a Cortex-M4: instructions per step, flash, RAM and stack.
 
 Run it with `python -m benchmarks.firmware`. The counts are emulated instructions, not cycles, and
 do not depend on the computer that runs this.
@@ -100,6 +100,10 @@ def ticks(case: Case, offsets: np.ndarray, random: np.random.Generator) -> Itera
             yield [*frames, encode(messages.Act())]
 
 
+def own_image(case: Case) -> Image:
+    return Image((find_method(case.estimator),), case.dimension, ranges=False)
+
+
 def run_case(case: Case, node: CortexNode) -> CortexNode:
     random = np.random.default_rng(1)
     offsets = random.normal(0, 0.4, (case.neighbours, case.dimension))
@@ -117,7 +121,7 @@ def compiled() -> tuple[int, str]:
             Path(scratch) / f"{source.stem}.o": source for source in core_folder().glob("*.c")
         }
         for output, source in objects.items():
-            options = [*FLAGS, *CORTEX_M4, "-fcallgraph-info=su"]
+            options = [*FLAGS, *CORTEX_M4, f"-{Image().optimisation}", "-fcallgraph-info=su"]
             run_tool(arm_tool("gcc"), *options, "-c", source, "-o", output)
         totals = run_tool(arm_tool("size"), "--totals", *objects).splitlines()[-1]
         graph = "".join(path.read_text() for path in Path(scratch).glob("*.ci"))
@@ -156,12 +160,16 @@ def footprint() -> dict[str, int]:
 def main() -> None:
     for name, size in footprint().items():
         print(f"{name}: {size} bytes")
-    print("\n| D | Neighbours | Estimator | Constraint | Avoidance | Fault rules | Any D | One D |")
+    print(
+        print(
+            "\n| D | Heard | Method | Constraint | Avoidance | Rules | Default image | Own image |"
+        )
+    )
     print("|---" * 8 + "|")
     ruled = [Case(*size, "rkf", rules=messages.MAX_RULES) for size in SIZES]
     for case in (*cases(), *ruled):
-        nodes = CortexNode(), CortexNode(Image((find_method(case.estimator),), case.dimension))
-        print("", *case, *(run_case(case, node).worst_step for node in nodes), "", sep=" | ")
+        nodes = CortexNode(), CortexNode(own_image(case))
+        print("", *case[:-1], *(run_case(case, node).worst_step for node in nodes), "", sep=" | ")
 
 
 if __name__ == "__main__":

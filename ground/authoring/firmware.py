@@ -44,9 +44,11 @@ def choose_image(
 
 def export(folder: Path, image: Image | None = None, *, overwrite: bool = False) -> list[Path]:
     """Writes `folder`/core, `folder`/app and the two as `SINGLE_FILE`, and returns the files."""
-    texts = {f"core/{name}": text for name, text in (image or Image()).core().items()}
+    image = image or Image()
+    texts = {f"core/{name}": text for name, text in image.core().items()}
     texts |= {f"app/{path.name}": path.read_text("utf-8") for path in sorted(APP.glob("*.[ch]"))}
-    copies = {folder / name: text for name, text in (texts | {SINGLE_FILE: join(texts)}).items()}
+    texts[SINGLE_FILE] = join(texts, image.optimisation)
+    copies = {folder / name: text for name, text in texts.items()}
     try:
         if not overwrite and (existing := next(filter(Path.exists, copies), None)):
             fix = "choose another folder, or pass --overwrite"

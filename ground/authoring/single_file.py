@@ -11,11 +11,11 @@ _OPENING = """\
 // firmware's example app, examples/app_hello_world/src/hello_world.c, and build that as it is.
 
 // Without contraction it computes the simulator's bits, whatever flags the firmware is built with.
-#pragma GCC optimize("O2", "fp-contract=off", "no-math-errno")
+#pragma GCC optimize("{optimisation}", "fp-contract=off", "no-math-errno")
 """
 
 
-def join(files: Mapping[str, str]) -> str:
+def join(files: Mapping[str, str], optimisation: str) -> str:
     """`files` are by path, the core's first. Each header stands where it is first included."""
     seen: set[str] = set()
 
@@ -31,4 +31,5 @@ def join(files: Mapping[str, str]) -> str:
                 yield from lines(other)
 
     sources = (path for path in files if path.endswith(".c") and path not in BENCH_FILES)
-    return _OPENING + "\n".join(line for path in sources for line in lines(path)) + "\n"
+    opening = _OPENING.format(optimisation=optimisation)
+    return opening + "\n".join(line for path in sources for line in lines(path)) + "\n"

@@ -16,7 +16,7 @@ from sim_backend.user_cache import cache_folder
 HERE = Path(__file__).parent
 # Without contraction every product is rounded as Numba rounds it, so the two agree bit for bit.
 FLAGS = ("-std=c99", "-ffp-contract=off", "-fno-math-errno")
-CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16", "-O2")
+CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16")
 BUILD_TIMEOUT = 300  # s
 
 

@@ -1,4 +1,4 @@
-"""The C core cross-compiled for a Cortex-M4 with hard float, at -O2."""
+"""The C core cross-compiled for a Cortex-M4 with hard float."""
 
 import re
 import tempfile
@@ -30,7 +30,7 @@ class MachineCode:
 @cache
 def machine_code(image: Image | None = None) -> MachineCode:
     linking = ["-nostartfiles", "--specs=nano.specs", f"-Wl,-Ttext={FLASH_START:#x}"]
-    linking += ["-Wl,--entry=harness_exchange", "-lm"]
+    linking += ["-Wl,--entry=harness_exchange", "-lm", f"-{(image or Image()).optimisation}"]
     elf = build("core.elf", arm_tool("gcc"), [*CORTEX_M4, *core_sources(image), HARNESS, *linking])
     with tempfile.TemporaryDirectory() as scratch:
         binary = Path(scratch) / "core.bin"

@@ -20,10 +20,11 @@ from protocol import drops, messages, quantisation
 
 # Those whose loops and calls run once or more per neighbour, chosen by instruction counts.
 _HOT_KERNELS = """
-    add_outer beacon_is_sound claim_track clear_vector column_dot copy_vector correct_axis dimension
-    dissent dot estimate_error find_neighbour fuse_edges hear hear_drone hear_geometry measure_error
-    noise_variance path_variance predict_tracks raise_barrier rotate_columns row_dot say
-    ticks_between track_edges unpack_vector unseen_variance velocity_is_fresh
+    add_outer beacon_is_sound best_edge claim_track clear_vector column_dot
+    copy_vector correct_axis dimension disagree dot find_neighbour fuse_edges
+    hear hear_drone hear_geometry measure_error noise_variance path_variance predict_tracks
+    raise_barrier rotate_columns row_dot say ticks_between track_edges turn unpack_vector
+    unseen_variance velocity_is_fresh
 """
 
 
@@ -40,6 +41,16 @@ class Image:
         """The default one, or for a user's method one that has no other."""
         return Image() if method.source is None else Image((method,))
 
+    @property
+    def is_fast(self) -> bool:
+        """One method in one dimension leaves the flash to build for speed, and not for size."""
+        return len(self.methods) == 1 and self.dimension is not None
+
+    @property
+    def optimisation(self) -> str:
+        """The compiler's level, for a microcontroller."""
+        return "O2" if self.is_fast else "Os"
+
     def generated(self) -> dict[str, str]:
         """What `core/generated` holds, by file name. Raises SubsetError."""
         return dict(_generate(self))
@@ -53,7 +64,7 @@ class Image:
 @cache
 def _generate(image: Image) -> dict[str, str]:
     modules = [subset, messages, *imported_by(step, adapter), quantisation, drops]
-    files = translate(modules, _HOT_KERNELS.split(), image.methods)
+    files = translate(modules, _HOT_KERNELS.split(), image.methods, fast=image.is_fast)
     fillings = {
         "Config": (subset.dtype_of(Config), messages.Setup),
         "Scales": (quantisation.SCALES, messages.Setup),

@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from onboard.firmware.generator.declarations import check_name
 from onboard.firmware.generator.expressions import BY_ELEMENT, OPERATORS, Binding, Expressions
@@ -22,20 +23,30 @@ from onboard.firmware.generator.symbols import (
     Type,
 )
 
-# -Os neither inlines nor unrolls, and a loop of two or three passes costs more than its body. So
-# both are asked for in hot kernels, up to these sizes in `_weight`.
-ALWAYS_INLINED_WEIGHT = 2
-INLINED_WEIGHT = 40
-ALWAYS_UNROLLED_WEIGHT = 12  # a copy, which as a loop would become a call to memmove
-UNROLLED_WEIGHT = 200
+
+class Effort(NamedTuple):
+    """A compiler seldom inlines or unrolls, and a loop of two or three passes costs more than its
+    body. So both are asked for, up to these sizes in `_weight`."""
+
+    inlined: int
+    over_axes: int
+    over_slots: int
+
+
+SMALL = Effort(2, 12, -1)  # unrolls only a copy, which as a loop would become a call to memmove
+HOT = Effort(40, 200, 12)
+FAST = Effort(60, 200, 40)
+
 AXIS_COUNTS = ("dim", "dimension(config)", "MAX_DIM")  # always 2 or 3
 UNCHANGING = "GarkfConfig"  # no kernel writes one, so its fields may stay in registers
 CAPACITIES = ("MAX_NEIGHBOURS", "MAX_TRACKS")
 
 
 class Function:
-    def __init__(self, source: Source, symbols: Symbols, node: ast.FunctionDef, hot: bool) -> None:
-        self._hot = hot
+    def __init__(
+        self, source: Source, symbols: Symbols, node: ast.FunctionDef, effort: Effort
+    ) -> None:
+        self._effort = effort
         self._source, self._symbols, self._node = source, symbols, node
         self._expressions = Expressions(source, symbols)
         self._written = _written_through(node, symbols)
@@ -62,7 +73,7 @@ class Function:
         self._symbols.functions[node.name] = Signature(parameters, written, self._result, name)
 
         listed = ", ".join(self._parameter(*item) for item in parameters.items()) or "void"
-        inlined = _weight(node) <= (INLINED_WEIGHT if self._hot else ALWAYS_INLINED_WEIGHT)
+        inlined = _weight(node) <= self._effort.inlined
         storage = "GARKF_INLINE" if inlined else "static inline"
         opening = f"{storage} {self._result.c} {name}({listed}) {{"
         return ["", *comment(docstring), opening, *body, "}", ""]
@@ -184,10 +195,9 @@ class Function:
             if ast.unparse(target) in read:
                 raise self._source.error(target, "a loop may not change its counter or bound")
         *start, stop = (self._expressions.expect(bound, INT) for bound in span)
-        limit = UNROLLED_WEIGHT if self._hot else ALWAYS_UNROLLED_WEIGHT
-        if _is_over_axes(node) and _weight(node) <= limit:
+        if _is_over_axes(node) and _weight(node) <= self._effort.over_axes:
             opening = f"GARKF_EACH_AXIS({name}, {stop.text})"
-        elif self._hot and _is_over_capacity(node) and _weight(node) <= ALWAYS_UNROLLED_WEIGHT:
+        elif _is_over_capacity(node) and _weight(node) <= self._effort.over_slots:
             opening = f"GARKF_EACH_SLOT({name}, {stop.text})"
         else:
             first = start[0].text if start else "0"

@@ -10,7 +10,7 @@ from types import ModuleType
 from onboard import kit, linking, seam, subset
 from onboard.firmware.generator.declarations import declare_class, declare_constant
 from onboard.firmware.generator.dispatch import check_writes, declare_dispatchers, describe_methods
-from onboard.firmware.generator.functions import Function
+from onboard.firmware.generator.functions import FAST, HOT, SMALL, Effort, Function
 from onboard.firmware.generator.source import Source, comment, header, indented
 from onboard.firmware.generator.symbols import ROOM, Structs, Symbols
 from onboard.method import Method
@@ -40,15 +40,19 @@ def check_method(method: Method) -> None:
 
 
 def translate(
-    modules: Sequence[ModuleType], hot: Collection[str] = (), methods: Sequence[Method] = ()
+    modules: Sequence[ModuleType],
+    hot: Collection[str] = (),
+    methods: Sequence[Method] = (),
+    *,
+    fast: bool = False,
 ) -> dict[str, str]:
     """A header for each module, by file name. A module must come after those that it imports, and
     `methods` go before `onboard.seam`. `hot` names the kernels that are worth more flash to make
-    faster; all of a user's are.
+    faster; all of a user's are, and with `fast` all of them.
 
     `structs.h` has all records. `kernels.h` includes every header, and fails to compile unless each
     struct is laid out as its NumPy type is. Raises SubsetError."""
-    translation = _Translation(hot)
+    translation = _Translation(dict.fromkeys(hot, HOT), fast)
     for module in modules:
         if module is seam:
             translation.add_seam(methods)
@@ -58,8 +62,8 @@ def translate(
 
 
 class _Translation:
-    def __init__(self, hot: Collection[str]) -> None:
-        self.shared, self._hot = Symbols(), hot
+    def __init__(self, efforts: dict[str, Effort], fast: bool) -> None:
+        self.shared, self._efforts, self._fast = Symbols(), efforts, fast
         self._files: dict[str, str] = {}
         self._headers: dict[str, str] = {}  # by module
         self._scopes: dict[str, Symbols] = {}  # likewise
@@ -81,8 +85,10 @@ class _Translation:
                     body += declare_class(source, symbols, node)
                 case ast.FunctionDef(decorator_list=[ast.Name("kernel")]):
                     has_kernels = True
-                    hot = is_users or node.name in self._hot
-                    body += Function(source, symbols, node, hot).translate()
+                    effort = HOT if is_users else self._efforts.get(node.name, SMALL)
+                    body += Function(
+                        source, symbols, node, FAST if self._fast else effort
+                    ).translate()
         self._scopes[module.__name__] = symbols
         if not body:
             return

@@ -27,7 +27,9 @@ def instruction_limit(case):
 
 def test_it_compiles_clean_and_needs_only_memcpy_and_memset(arm, tmp_path):
     whole = tmp_path / "core.o"
-    run_tool(arm, *FLAGS, *CORTEX_M4, *STRICT, "-r", "-nostdlib", *core_sources(), "-o", whole)
+    run_tool(
+        arm, *FLAGS, *CORTEX_M4, "-Os", *STRICT, "-r", "-nostdlib", *core_sources(), "-o", whole
+    )
     symbols = [line.split()[-2:] for line in run_tool(arm_tool("nm"), whole).splitlines()]
     assert {name for kind, name in symbols if kind == "U"} == {"memcpy", "memset"}
     assert [name for kind, name in symbols if kind in "bBdDcC"] == []  # no mutable global

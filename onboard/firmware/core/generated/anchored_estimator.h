@@ -149,7 +149,7 @@ static inline void garkf_anchored_estimate_error(const GarkfConfig *restrict con
     if (state->own.anchored_memory.anchor.age < GARKF_LONG_AGO || state->knows_error) {
         afresh = garkf_anchored_follow_anchor(config, state);
     }
-    GARKF_EACH_AXIS(axis, garkf_dimension(config)) {
+    for (int32_t axis = 0; axis < garkf_dimension(config); axis++) {
         state->error[axis] += state->own.anchored_memory.motion.step[axis] -
                 state->own.anchored_memory.anchor.target_step[axis];
     }

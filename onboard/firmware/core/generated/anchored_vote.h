@@ -23,7 +23,7 @@ GARKF_INLINE float garkf_anchored_path_variance(const GarkfAnchoredLink *link) {
 static inline bool garkf_anchored_disagree(const GarkfState *state, const GarkfAnchoredLink *link,
         const GarkfAnchoredLink *other, int32_t dim) {
     float squared = 0.0f;
-    for (int32_t axis = 0; axis < dim; axis++) {
+    GARKF_EACH_AXIS(axis, dim) {
         float difference = link->error[axis] - other->error[axis];
         squared += difference * difference;
     }
@@ -36,7 +36,7 @@ static inline bool garkf_anchored_disagree(const GarkfState *state, const GarkfA
 }
 
 // The slot with the least path variance, or −1 if no edge has an estimate.
-static inline int32_t garkf_anchored_best_edge(const GarkfConfig *restrict config,
+GARKF_INLINE int32_t garkf_anchored_best_edge(const GarkfConfig *restrict config,
         const GarkfState *state) {
     int32_t best = -1;
     float least = 0.0f;

@@ -21,7 +21,7 @@ GARKF_INLINE void garkf_clear_vector(GarkfVector vector) {
 }
 
 // Rotates it anticlockwise about z.
-static inline void garkf_turn(GarkfVector vector, float cosine, float sine) {
+GARKF_INLINE void garkf_turn(GarkfVector vector, float cosine, float sine) {
     float x = vector[0];
     vector[0] = cosine * x - sine * vector[1];
     vector[1] = sine * x + cosine * vector[1];
