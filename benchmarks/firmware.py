@@ -160,11 +160,7 @@ def footprint() -> dict[str, int]:
 def main() -> None:
     for name, size in footprint().items():
         print(f"{name}: {size} bytes")
-    print(
-        print(
-            "\n| D | Heard | Method | Constraint | Avoidance | Rules | Default image | Own image |"
-        )
-    )
+    print("\n| D | Heard | Method | Constraint | Avoidance | Rules | Default image | Own image |")
     print("|---" * 8 + "|")
     ruled = [Case(*size, "rkf", rules=messages.MAX_RULES) for size in SIZES]
     for case in (*cases(), *ruled):

@@ -11,7 +11,8 @@ from ground.errors import InputError
 NEXT_STEP = """\
 Next, in a checkout of crazyflie-firmware: copy {file} over
 examples/app_hello_world/src/hello_world.c, and in examples/app_hello_world run `make`, then
-`make cload` with the drone in its bootloader."""
+`make cload` with the drone in its bootloader. Flight on ranges needs two more options there:
+see docs/ranges.md."""
 
 
 def command(

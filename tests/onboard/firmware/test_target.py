@@ -3,26 +3,32 @@
 import numpy as np
 import pytest
 
-from benchmarks.firmware import Case, cases, footprint, opening, run_case, stack_bounds
+from benchmarks.firmware import Case, cases, footprint, opening, own_image, run_case, stack_bounds
 from onboard.methods import find_method
 from onboard.records import State
 from onboard.subset import dtype_of
 from protocol import decode
 from protocol.messages import Result
-from sim_backend.engines import CortexNode, Image
+from sim_backend.engines import CortexNode
 from sim_backend.engines.build import CORTEX_M4, FLAGS, arm_tool, core_sources, run_tool
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-Wdouble-promotion", "-Wshadow", "-Wvla"]
 
 
+# Of the default image without avoidance, in 2-D and 3-D: a few per cent over what is measured.
+INSTRUCTIONS = {
+    "none": (6_200, 12_500),
+    "rkf": (8_500, 19_000),
+    "ga-rkf": (12_200, 33_000),
+    "anchored": (15_500, 31_500),
+    "local-fit": (9_600, 20_500),
+}
+AVOIDANCE = (4_100, 6_800)
+
+
 def instruction_limit(case):
-    """The aim is 35,000 in 3-D and 10,000 in 2-D. Where 2-D misses it, this stops it growing."""
-    if case.dimension == 3:
-        return 36_000
-    plain = 11_500 if case.constraint in ("rotation", "similarity") else 10_000
-    if case.estimator == "anchored":
-        plain = 14_500
-    return plain + 3_300 * case.avoidance
+    which = case.dimension - 2
+    return INSTRUCTIONS[case.estimator][which] + AVOIDANCE[which] * case.avoidance
 
 
 def test_it_compiles_clean_and_needs_only_memcpy_and_memset(arm, tmp_path):
@@ -58,8 +64,8 @@ def test_the_worst_step(arm, case):
 
 
 def test_a_core_for_one_dimension_is_faster_and_refuses_the_other(arm):
-    case, image = Case(2, 8, "ga-rkf", "similarity"), Image((find_method("ga-rkf"),), 2)
-    fixed, general = run_case(case, CortexNode(image)), run_case(case, CortexNode())
+    case = Case(2, 8, "ga-rkf", "similarity")
+    fixed, general = run_case(case, CortexNode(own_image(case))), run_case(case, CortexNode())
     assert fixed.state.tobytes() == general.state.tobytes()
     assert fixed.worst_step <= 10_000
     answer = fixed.exchange(opening(Case(3, 3, "ga-rkf"), np.eye(3)))[0]
