@@ -71,7 +71,7 @@ def station():
                 fleet = RadioFleet(swarm.uris)
                 result = fly_fleet(chosen, fleet, crew, Controls(), swarm, folder=Path(folder))
             print(
-                f"| {cores} | {kind} | {100 * result.mean_error**0.5:.1f} cm "
+                f"| {cores} | {kind} | {100 * result.drone_rms:.1f} cm "
                 f"| {result.score.min_separation:.2f} m | {result.collisions} | {result.landed} "
                 f"| {result.longest_setpoint_gap:.2f} s | {1000 * result.lateness['p99']:.1f} ms "
                 f"| {1000 * idle:.1f} ms | {stolen_seconds() - stolen:.1f} s |",
@@ -97,7 +97,7 @@ def onboard():
                         chosen, fleet, crew, Controls(), swarm, folder=Path(folder), onboard=radio
                     )
                 print(
-                    f"| `{name}` | {kind} | {100 * result.mean_error**0.5:.1f} cm "
+                    f"| `{name}` | {kind} | {100 * result.drone_rms:.1f} cm "
                     f"| {result.score.min_separation:.2f} m | {result.collisions} "
                     f"| {result.landed} | {100 * result.score.delivered_fraction:.0f} % "
                     f"| {fleet.load[0].needed:.0f} | {result.counters['failsafes']} |",

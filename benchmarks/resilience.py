@@ -7,7 +7,6 @@
 
 import argparse
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -32,8 +31,8 @@ def loss(paper: Scenario, radio: Scenario) -> None:
     print("availability 1, agent 6 departs:", *(f"{k} {e:.2g} m²;" for k, e in errors.items()))
     sparse = {"links.availability": 0.1, "links.burst": 1}
     for name, scenario in (("as given", radio), ("availability 0.1", radio.changed(sparse))):
-        errors = {kind: mean_error(scenario, **{"estimator.kind": kind}) for kind in ESTIMATORS}
-        print(f"radio, {name}: RMS", *(f"{k} {e**0.5:.2g} m;" for k, e in errors.items()))
+        results = {k: simulate(scenario, estimator=k, runs=SEEDS, arrays=False) for k in ESTIMATORS}
+        print(f"radio, {name}: RMS", *(f"{k} {r.drone_rms:.2g} m;" for k, r in results.items()))
 
 
 def departures(paper: Scenario, _radio: Scenario) -> None:
@@ -60,22 +59,18 @@ def broken_fix(paper: Scenario, radio: Scenario) -> None:
 
 
 def avoidance(paper: Scenario, radio: Scenario) -> None:
-    short = {"duration": 15.0, "settle": 12.0, "fault": []}
-    for name, scenario, scatter in (("paper", paper, 1.4), ("radio", radio, 0.6)):
-        for enabled in (False, True):
-            base = scenario.changed({**short, "safety.avoidance": enabled})
-
-            def run(seed: int, base: Scenario = base, scatter: float = scatter) -> list[float]:
-                start = resilience.scattered_start(base, seed, scatter)
-                result = simulate(base, overrides=start, arrays=False)
-                return [result.min_separation, result.mean_error]
-
-            with ThreadPoolExecutor(2) as pool:
-                closest, errors = np.array(list(pool.map(run, range(1000)))).T
+    for name, scenario, scatter in (("radio", radio, 0.6), ("paper", paper, 1.4)):
+        for enabled in (True, False):
+            base = scenario.changed({"fault": [], "safety.avoidance": enabled})
+            runs = [resilience.approach(base, seed, scatter) for seed in range(1000)]
+            closest, deaf, arrival = np.array(runs).T
+            inside = closest < base.spec.safety.radius
             print(
                 f"{name}, avoidance {'on' if enabled else 'off'}: closest {closest.min():.3f} m; "
-                f"{(closest < base.spec.safety.radius).sum()} of 1000 inside the radius; "
-                f"worst RMS after 12 s {errors.max() ** 0.5:.3f} m"
+                f"{inside.sum()} of 1000 inside the radius, {deaf[inside].sum():.0f} of them deaf "
+                f"from the start; all in place after {np.median(arrival):.1f} s in the median, "
+                f"{arrival.max():.1f} s at worst; {(arrival > 12).sum()} after 12 s, "
+                f"{np.isinf(arrival).sum()} shut out"
             )
 
 
@@ -94,7 +89,7 @@ def random(_paper: Scenario, _radio: Scenario) -> None:
     scenarios = [resilience.random_scenario(seed) for seed in range(50)]
     for kind in ESTIMATORS:
         results = [simulate(scenario, estimator=kind, arrays=False) for scenario in scenarios]
-        rms = np.sqrt([result.mean_error for result in results])
+        rms = np.array([result.drone_rms for result in results])
         lost = sum(result.diverged for result in results)
         flags = sum(bool(result.flagged) for result in results)
         print(

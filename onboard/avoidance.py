@@ -20,10 +20,12 @@ MARGIN_SIGMAS = f32(3.0)
 VELOCITY_DECAY = f32(1.0)  # 1/s at which a silent drone is taken to fall back into the flow
 CLOSING_RATE = f32(3.0)  # 1/s: closing speed per metre of gap
 LONGEST_LATENCY = f32(0.5)  # s of a track's age that count as a delay in braking
-# A silent drone may have strayed as far as this one has since hearing it. Of two that are deaf to
-# each other, the one that strays further thus leaves room for both.
-MIRROR_SHARE = f32(0.9)  # under 1, so that the barrier always has a direction
+# A silent drone may have strayed about as far as this one has since hearing it. Of two that are
+# deaf to each other, the one that strays further thus leaves room for both.
+MIRROR_SHARE = f32(0.8)
+MIRROR_GROWTH = f32(0.3)  # 1/s of silence
 FREE_STRAY = f32(0.1)  # m; less than this hardly counts
+LEAST_SLOPE = f32(1e-3)  # of a barrier, so that it always has a direction
 SIDESTEP = f32(0.3)  # of the speed taken away, this share goes to the right, to break deadlocks
 SPEED_TOLERANCE = f32(1e-4)  # m/s
 PROJECTIONS = 5
@@ -35,7 +37,9 @@ LEASH_RATE = f32(2.0)  # 1/s
 EAGER_SPEED = f32(0.3)  # m/s: it is stuck while it asks for more than this,
 STUCK_SPEED = f32(0.07)  # and gets less than this
 LEAST_PATIENCE = f32(1.0)  # s stuck before it gives way; up to three times that, by its id
-GIVING_TIME = f32(1.5)  # s
+GIVING_TIME = f32(1.2)  # s
+MOST_ATTEMPTS = 4  # each takes that much longer, up to this many
+DETOUR_SPEED = f32(0.6)  # m/s
 GIVING_ROOM = f32(0.5)  # safety radii
 
 
@@ -45,6 +49,7 @@ def start_avoidance(state: State) -> None:
     passage.listened = f32(0.0)
     passage.stuck = f32(0.0)
     passage.giving = f32(0.0)
+    passage.attempts = 0
     clear_vector(passage.flow)
     clear_vector(passage.unread)
     clear_vector(passage.strayed)
@@ -187,18 +192,25 @@ def wait_for_the_unheard(config: Config, state: State, slip: Vector) -> None:
 @kernel
 def give_way(config: Config, state: State, slip: Vector) -> None:
     """Two that meet in a gap block each other. The less patient one lets go for a while and keeps
-    a wider berth, so that the other pushes it out of the way."""
+    a wider berth, so that the other pushes it out of the way. If that did not help, a wall of
+    drones is in the way, and it goes along that to the right."""
     dim = dimension(config)
     passage = state.passage
     if passage.giving > f32(0.0):
         passage.giving -= config.dt
-        clear_vector(slip)
+        share = f32(0.0)
+        if passage.attempts > 1:
+            share = DETOUR_SPEED / max(sqrt(dot(slip, slip, dim)), DETOUR_SPEED)
+        turn(slip, f32(0.0), -share)
+        slip[2] = f32(0.0)
         return
     moving = f32(0.0)
     for axis in range(dim):
         speed = state.velocity[axis] + passage.unread[axis] - passage.flow[axis]
         moving += speed * speed
     eager = dot(slip, slip, dim) > EAGER_SPEED * EAGER_SPEED
+    if not eager:
+        passage.attempts = 0
     if not (passage.blocked and eager and moving < STUCK_SPEED * STUCK_SPEED):
         passage.stuck = max(passage.stuck - config.dt, f32(0.0))
         return
@@ -207,7 +219,8 @@ def give_way(config: Config, state: State, slip: Vector) -> None:
     lot = f32(((config.id & 255) * ((state.tick >> 6) + 1) * 157) & 255) / f32(256.0)
     if passage.stuck > LEAST_PATIENCE * (f32(1.0) + f32(2.0) * lot):
         passage.stuck = f32(0.0)
-        passage.giving = GIVING_TIME
+        passage.attempts = min(passage.attempts + 1, MOST_ATTEMPTS)
+        passage.giving = GIVING_TIME * f32(passage.attempts)
 
 
 @kernel
@@ -225,6 +238,14 @@ def take_turns(config: Config, state: State) -> None:
         give_way(config, state, slip)
     for axis in range(dim):
         state.wanted[axis] = slip[axis] + passage.hold[axis]
+
+
+@kernel
+def closing_limit(config: Config, gap: f32) -> f32:
+    """From afar, no faster than half the acceleration limit can stop, m/s."""
+    if CLOSING_RATE * CLOSING_RATE * gap > config.max_acceleration:
+        return sqrt(config.max_acceleration * gap)
+    return CLOSING_RATE * gap
 
 
 @kernel
@@ -261,20 +282,22 @@ def raise_barrier(config: Config, state: State, track: Track, noise: f32) -> Non
     gap -= MARGIN_SIGMAS * sqrt(min(track.variance, noise))
     age = f32(max(track.age, 0)) * config.dt
     gap -= max(closing, f32(0.0)) * (config.lag + min(age, LONGEST_LATENCY))
-    gap -= MIRROR_SHARE * (strayed - FREE_STRAY)
     if passage.giving > f32(0.0):
         gap -= GIVING_ROOM * config.safety_radius
     if age > FLEEING_TIME:
         gap = max(gap, f32(0.0))
-    allowed = CLOSING_RATE * gap
-    if CLOSING_RATE * allowed > config.max_acceleration:
-        allowed = sqrt(config.max_acceleration * gap)
+    least_speed = its_slip - closing_limit(config, gap)
 
-    # Straying further narrows the gap too, which tilts the barrier.
-    least_speed = its_slip - allowed
-    squared = f32(0.0)
+    # Where a silent drone may have strayed to is a reason to hold back, but none to flee. Straying
+    # further narrows that gap too, which tilts the barrier.
+    mirror = f32(0.0)
+    if least_speed < f32(0.0):
+        mirror = MIRROR_SHARE + MIRROR_GROWTH * min(age, FLEEING_TIME)
+        gap -= mirror * (strayed - FREE_STRAY)
+        least_speed = min(its_slip - closing_limit(config, gap), f32(0.0))
+    squared = LEAST_SLOPE * LEAST_SLOPE
     for axis in range(dim):
-        normal[axis] -= MIRROR_SHARE * track.strayed[axis] / strayed
+        normal[axis] -= mirror * track.strayed[axis] / strayed
         squared += normal[axis] * normal[axis]
         least_speed += normal[axis] * passage.hold[axis]
     length = sqrt(squared)

@@ -117,6 +117,7 @@ class Passage(Record):
     strayed: Vector  # from the flow since the start, m
     blocked: bool  # a barrier changed the last command
     stuck: f32  # s
+    attempts: int  # times that it has given way without arriving
     giving: f32  # time left for which it gives way, s
 
 

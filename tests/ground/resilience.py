@@ -10,6 +10,8 @@ from scipy.sparse.csgraph import shortest_path
 
 from ground import load_scenario, simulate
 from ground.formation import suggest_leaders
+from ground.scenario import build_mission
+from sim_backend.batch import BatchSimulation
 
 
 def squared_errors(trace):
@@ -56,6 +58,29 @@ def scattered_start(scenario, seed, scatter):
         gaps = np.linalg.norm(start[:, None] - start, axis=2)[np.triu_indices(formation.size, 1)]
         if gaps.min() >= 2 * scenario.spec.safety.radius:
             return {"vehicle.start": start, "vehicle.start_scatter": 0.0, "seed": seed}
+
+
+def approach(scenario, seed, scatter):
+    """From a scattered start, until all have kept within 0.1 m of their places for 2 s. Returns
+    the least distance between two agents, whether those two were deaf to each other until then,
+    and when those 2 s began, which is never if the scenario ends first."""
+    mission = build_mission(scenario.changed(scattered_start(scenario, seed, scatter)))
+    simulation = BatchSimulation(mission, seed, keep_inputs=True)
+    second, logs, settled = round(1 / mission.dt), [], 0
+    while settled < 2 * second and simulation.tick + second <= mission.ticks:
+        logs.append(simulation.advance(second))
+        errors = np.linalg.norm(logs[-1].rows["position"] - logs[-1].rows["target"], axis=2)
+        for in_place in errors.max(axis=1) <= 0.1:
+            settled = settled + 1 if in_place else 0
+    arrival = (simulation.tick - settled) * mission.dt if settled >= 2 * second else np.inf
+
+    positions = np.concatenate([log.rows["position"] for log in logs])
+    pairs = np.array(np.triu_indices(mission.size, 1))
+    gaps = np.linalg.norm(positions[:, pairs[0]] - positions[:, pairs[1]], axis=2)
+    tick, pair = np.unravel_index(gaps.argmin(), gaps.shape)
+    ids, heard = pairs[:, pair] + 1, np.concatenate([log.arrivals for log in logs])
+    heeded = np.isin(heard["receiver"], ids[~mission.virtual[ids - 1]]) & (heard["tick"] <= tick)
+    return gaps.min(), not np.isin(heard["sender"][heeded], ids).any(), arrival
 
 
 def long_swarm(length):

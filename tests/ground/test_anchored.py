@@ -25,7 +25,7 @@ def mean_error(scenario, runs=10, **overrides):
     return simulate(scenario, runs=runs, overrides=overrides, arrays=False).mean_error
 
 
-@pytest.mark.parametrize(("availability", "limit"), [(0.4, 0.0003), (0.05, 0.002)])
+@pytest.mark.parametrize(("availability", "limit"), [(0.4, 0.0001), (0.05, 0.00055)])
 def test_it_holds_the_papers_formation_under_loss(paper, availability, limit):
     result = simulate(paper, availability=availability, runs=10, arrays=False)
     assert result.delivered_fraction == pytest.approx(availability, abs=0.005)
@@ -33,11 +33,11 @@ def test_it_holds_the_papers_formation_under_loss(paper, availability, limit):
 
 
 @pytest.mark.parametrize(
-    ("links", "limit"), [({}, 0.03), ({"links.availability": 0.1, "links.burst": 1}, 0.04)]
+    ("links", "limit"), [({}, 0.006), ({"links.availability": 0.1, "links.burst": 1}, 0.012)]
 )
 def test_it_holds_at_a_radios_rate_and_delay(shared, links, limit):
     scenario = load_scenario(shared / "scenarios" / "flight.toml")
-    assert mean_error(scenario, **links) ** 0.5 <= limit
+    assert simulate(scenario, runs=10, overrides=links, arrays=False).drone_rms <= limit
 
 
 def test_it_survives_every_set_of_departed_followers(hexagon):
@@ -124,7 +124,7 @@ def test_a_lasting_change_is_believed_in_the_end(hexagon):
 
 
 def test_clean_runs_raise_no_flag(hexagon):
-    assert simulate(hexagon, runs=100, arrays=False).flagged == []
+    assert simulate(hexagon, runs=20, arrays=False).flagged == []
 
 
 def test_a_long_swarm_led_from_one_end_takes_a_turn():

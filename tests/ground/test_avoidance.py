@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ground import load_scenario, simulate
-from tests.ground import resilience
+from tests.ground import resilience, worlds
 
 SHORT = {"duration": 15.0, "settle": 12.0, "fault": []}
 
@@ -60,7 +60,48 @@ def test_drones_keep_out_of_each_others_downwash():
 
 def test_avoidance_leaves_a_tight_formation_alone_under_burst_loss(shared):
     scenario = load_scenario(shared / "scenarios" / "flight.toml", {"safety.avoidance": True})
-    assert simulate(scenario, runs=10, arrays=False).mean_error < 0.03**2
+    assert simulate(scenario, runs=10, arrays=False).drone_rms < 0.01
+
+
+# Of the first 1,000 seeds, those that came nearest, and that took longest without giving way.
+@pytest.mark.parametrize("seed", [192, 423, 547, 906, 484, 550])
+def test_the_worst_scattered_starts_under_burst_loss_arrive_untouched(shared, seed):
+    keys = {"safety.avoidance": True, "fault": []}
+    scenario = load_scenario(shared / "scenarios" / "flight.toml", keys)
+    closest, _, arrival = resilience.approach(scenario, seed, scatter=0.6)
+    assert closest >= 0.2
+    assert arrival < 40
+
+
+def test_a_manoeuvre_that_starts_at_once_is_followed_as_well_with_it():
+    keys = {
+        "duration": 4.0,
+        "settle": 0.0,
+        "maneuver": {"keyframe": [{"t": 0.0}, {"t": 3.6, "translate": [1.5, 0]}]},
+        "vehicle.start_scatter": 0.0,
+    }
+    scenario = worlds.ideal("room").changed(keys)
+    careful, free = (simulate(scenario, overrides={"safety.avoidance": on}) for on in (True, False))
+    assert np.abs(careful.trace.commands[:40]).max() > 0.6
+    assert careful.peak_error < 1.1 * free.peak_error < 0.07
+
+
+def test_until_all_are_heard_it_keeps_its_place_in_the_wind_and_goes_no_further():
+    start = worlds.ideal("room").formation.positions.copy()
+    start[0] += [0.8, 0.8]
+    unheard = {"kind": "depart", "agents": [3], "start": 0.0}
+    keys = {"duration": 8.0, "safety.avoidance": True, "air.draught": [0.3, 0], "maneuver": {}}
+    keys |= {"vehicle.start": start, "vehicle.start_scatter": 0.0}
+    scenario = worlds.ideal("room").changed(keys)
+    waiting, free = (simulate(scenario, overrides={"fault": f}).trace for f in ([unheard], []))
+    assert np.linalg.norm(waiting.positions[:60, 0] - start[0], axis=1).max() < 0.2
+    assert np.linalg.norm(free.positions[30, 0] - start[0]) > 0.5
+    assert resilience.squared_errors(waiting)[-1, 0] < 0.05**2
+
+
+def test_a_departed_drone_leaves_no_ghost_that_pushes_the_others():
+    keys = worlds.WORLDS["bias"] | {"safety.avoidance": True}
+    assert simulate(worlds.ideal("seven"), overrides=keys, runs=3).peak_error < 0.02
 
 
 def test_it_is_off_in_simulation_unless_asked_for():

@@ -79,3 +79,47 @@ def test_the_derived_relaxation_is_stable(largest, delay):
     polynomial[-1] += omega * (largest - 1)
     assert omega > 0.02
     assert np.abs(np.roots(polynomial)).max() < 1
+
+
+@pytest.mark.parametrize("sensing", ["relative", "positioning"])
+@pytest.mark.parametrize(("broken", "named"), [(2, (2,)), (7, ())])
+def test_suspects_name_a_drone_whose_fix_jumps_but_no_virtual_leader(sensing, broken, named):
+    swarm = Swarm(2, estimator="anchored", sensing=sensing, sigma=0.01)
+    jump = np.array([1.0, 0.0])
+    for tick in range(65):
+        swarm.positions[6] = swarm.target(7).position
+        inputs = swarm.all_inputs()
+        inputs[7]["position"] = swarm.target(7).position
+        if tick == 50:
+            assert not any(agent.suspects for agent in swarm.agents.values())
+        if tick >= 50:
+            for agent, given in inputs.items():
+                given["displacements"][broken] -= jump
+                if agent == broken == 2:
+                    given["position"] += jump
+                    given["displacements"] = {
+                        j: z + jump for j, z in given["displacements"].items()
+                    }
+                for beacon in given["beacons"] if broken == 7 and agent == 1 else ():
+                    beacon.position[0] += beacon.sender == 7
+        swarm.step(inputs)
+    assert swarm.agents[1].counters["gated_measurements"] > 5
+    assert [swarm.agents[agent].suspects for agent in (1, 2, 3)] == [named] * 3
+
+
+def test_a_follower_that_is_turned_in_flight_doubts_itself_and_finds_its_heading_again():
+    swarm = Swarm(2, estimator="anchored", sigma=0.004)
+    swarm.sway[:] = 0
+    swarm.run(50)
+    turn, doubted = np.array([[0.0, -1.0], [1.0, 0.0]]), False
+    for _ in range(150):
+        inputs = swarm.all_inputs()
+        own = inputs[2]
+        own["velocity"] = own["velocity"] @ turn
+        own["displacements"] = {j: z @ turn for j, z in own["displacements"].items()}
+        command = swarm.step(inputs)[2].command
+        swarm.velocities[1] = turn @ command
+        swarm.positions[1] += swarm.settings.dt * (swarm.velocities[1] - command)
+        doubted |= swarm.agents[2].suspects == (2,)
+    assert doubted
+    assert np.linalg.norm(swarm.positions - swarm.nominal, axis=1).max() < 0.02

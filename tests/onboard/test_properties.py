@@ -222,3 +222,20 @@ def test_of_two_beacons_from_one_sender_the_newer_counts(newest_first):
     expected = copy.deepcopy(agent).step(swarm.tick, **inputs).command
     assert_array_equal(agent.step(swarm.tick, **inputs | {"beacons": both}).command, expected)
     assert agent.counters["stale_beacons"] == 1
+
+
+@given(st.floats(-np.pi, np.pi), st.floats(-0.3, 0.3), st.floats(-0.1, 0.1))
+@settings(max_examples=8)
+def test_an_anchored_follower_finds_its_place_at_any_heading_push_and_bias(heading, push, bias):
+    swarm = Swarm(2, estimator="anchored", sigma=0.004)
+    swarm.sway[:] = 0
+    turn = np.array([[np.cos(heading), -np.sin(heading)], [np.sin(heading), np.cos(heading)]])
+    for _ in range(200):
+        inputs = swarm.all_inputs()
+        own = inputs[1]
+        own["velocity"] = own["velocity"] @ turn + [0, bias]
+        own["displacements"] = {j: z @ turn for j, z in own["displacements"].items()}
+        command = swarm.step(inputs)[1].command
+        swarm.velocities[0] = turn @ command + [push, 0]
+        swarm.positions[0] += swarm.settings.dt * (swarm.velocities[0] - command)
+    assert np.linalg.norm(swarm.positions[0] - swarm.nominal[0]) < 0.01

@@ -89,3 +89,10 @@ def test_a_formation_is_lost_by_its_mean_or_its_final_error(tick, stray, diverge
     log = run(planned)
     log.rows["position"][tick, 0, 0] += stray
     assert scored(planned, log).diverged == diverged
+
+
+def test_a_virtual_leader_is_never_flagged():
+    planned = mission()
+    log = run(planned)
+    log.rows["doubts_own_fix"] = True
+    assert scored(planned, log).flagged == tuple(np.flatnonzero(~planned.virtual) + 1)

@@ -16,7 +16,7 @@ from onboard.kit import (
 from onboard.methods.anchored.anchor import PATIENCE, follow_anchor
 from onboard.methods.anchored.drift import MISS_NOISE
 from onboard.methods.anchored.gate import GATE, READMIT_TIME, SUSPECT_STRIKES, tolerance
-from onboard.methods.anchored.heading import fit_heading
+from onboard.methods.anchored.heading import UNKNOWN_HEADING, fit_heading
 from onboard.methods.anchored.motion import NO_LESSON, follow_fix, learn_motion, reckon
 from onboard.methods.anchored.records import Memory, Parameters
 from onboard.methods.anchored.vote import fuse_edges, hold_vote, name_suspects
@@ -65,6 +65,8 @@ def measure_error(config: Parameters, state: Memory, slot: int, sensor_noise: f3
             return False
         state.readmitted_edges += 1
         gain = f32(1.0)
+        if state.doubts_own_fix and state.heading_variance > f32(0.0):
+            state.heading_variance = UNKNOWN_HEADING  # it may have been turned
 
     for axis in range(dim):
         link.error[axis] += gain * innovation[axis]

@@ -34,8 +34,6 @@ def turn_frame(config: Parameters, state: Memory, cosine: f32, sine: f32) -> Non
 @kernel
 def fit_heading(config: Parameters, state: Memory) -> None:
     variance = min(state.heading_variance + HEADING_WANDER * config.dt, UNKNOWN_HEADING)
-    if state.doubts_own_fix:
-        variance = UNKNOWN_HEADING  # it may have been turned
 
     # Neighbours nearer a leader weigh more, as in the vote. Otherwise a deep swarm keeps any bend
     # that it starts with, because each agent finds that those around it agree.

@@ -35,6 +35,7 @@ BIAS_TIME = f32(2.0)  # s for which an unknown bias counts as noise in a predict
 # times the squared difference, s:
 HASTY_READING = f32(0.01)
 HASTY_LESSON = f32(0.03)
+FIX_JITTER = f32(0.05)  # s by which the age of a fix may vary, as when it comes by radio
 LEAST_FIX_VARIANCE = f32(1e-7)  # m², that of whole millimetres
 NO_LESSON = f32(1e6)  # m², the doubt of a correction that was no motion
 
@@ -130,7 +131,8 @@ def follow_fix(config: Parameters, state: Memory) -> None:
     variance = motion.place_variance + noise
     gain = motion.place_variance / variance
     doubt = max(last_variance - gain * noise, f32(0.0))
-    if dot(miss, miss, dim) > tolerance(variance):
+    mistimed = FIX_JITTER * FIX_JITTER * dot(motion.velocity, motion.velocity, dim)
+    if dot(miss, miss, dim) > tolerance(variance + mistimed):
         motion.disputed += config.dt
         if motion.disputed < READMIT_TIME:
             state.gated_measurements += 1

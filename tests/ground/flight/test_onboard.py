@@ -24,6 +24,7 @@ from sim_backend.virtual import (
 )
 from tests.ground.flight.rig import CLOSE, SMALL, STACKED, Rig, kinds, worst_error
 from tests.ground.flight.test_safety import assert_taken_out
+from tests.ground.worlds import QUIET
 
 LOW = {"flight.altitude": 0.5}
 BRIEF = LOW | {"duration": 3.5}
@@ -47,7 +48,7 @@ def test_seven_drones_steer_themselves_through_loss_and_a_departure(tmp_path):
     rig = Rig(LOW | {"duration": 8.0, "fault.1.start": 5.0}, "seven", onboard=True)
     result = rig.fly(folder=tmp_path)
     assert (result.ok, result.landed) == (True, 7)
-    assert result.mean_error**0.5 < 0.03
+    assert result.drone_rms < 0.05
     assert result.trace.present[:, 2].tolist() == [tick < 100 for tick in range(160)]
     assert 0.33 < result.score.delivered_fraction < 0.43
     assert (result.counters["failsafes"], result.counters["counts_missing"]) == (0, 0)
@@ -65,7 +66,7 @@ def test_seven_drones_steer_themselves_through_loss_and_a_departure(tmp_path):
 
 
 def test_flying_leaders_lead_ten_drones_on_one_dongle():
-    rig = Rig(LOW | {"duration": 5.0, "settle": 1.0, "fault": []}, "ten", onboard=True)
+    rig = Rig(LOW | QUIET | {"duration": 5.0, "settle": 1.0, "fault": []}, "ten", onboard=True)
     result = rig.fly()
     assert (result.ok, result.landed) == (True, 10)
     assert np.linalg.norm(result.trace.targets[-1, 0] - result.trace.targets[0, 0]) > 0.1

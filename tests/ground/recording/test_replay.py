@@ -10,6 +10,7 @@ from onboard.methods import find_method
 from onboard.methods.ga_rkf import tuning
 from tests.ground.commands import run_command, run_json
 from tests.ground.recording.runs import record, short
+from tests.ground.worlds import QUIET
 
 KINDS = ("none", "rkf", "ga-rkf", "anchored", "local-fit")
 # Written by the first release. Never make them again.
@@ -69,7 +70,7 @@ def test_with_every_beacon_and_no_filter_the_error_is_the_sensors(path, capsys):
 @pytest.mark.parametrize(("recorded", "other"), [("ga-rkf", "anchored"), ("anchored", "ga-rkf")])
 def test_another_estimator_follows_the_recorded_motion(path, recorded, other):
     keys = {"estimator.kind": recorded, "fault": [], "duration": 9.0, "settle": 5.0}
-    record(path, short(**keys, **{"vehicle.start_scatter": 0.2}))
+    record(path, short(**QUIET, **keys, **{"vehicle.start_scatter": 0.2}))
     estimation = replay_recording(open_recording(path), other).estimation
     assert list(estimation) == [recorded, other]
     assert 0 < estimation[other].rms < 0.05

@@ -67,6 +67,10 @@ static inline bool garkf_anchored_measure_error(const GarkfConfig *restrict conf
         }
         state->own_counters[GARKF_ANCHORED_READMITTED_EDGES] += 1;
         gain = 1.0f;
+        if (state->doubts_own_fix && state->own.anchored_memory.heading_variance > 0.0f) {
+            // it may have been turned
+            state->own.anchored_memory.heading_variance = GARKF_ANCHORED_UNKNOWN_HEADING;
+        }
     }
 
     GARKF_EACH_AXIS(axis, dim) {

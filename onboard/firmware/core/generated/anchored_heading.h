@@ -43,9 +43,6 @@ static inline void garkf_anchored_fit_heading(const GarkfConfig *restrict config
     float variance =
             garkf_minf(state->own.anchored_memory.heading_variance +
             GARKF_ANCHORED_HEADING_WANDER * config->dt, GARKF_ANCHORED_UNKNOWN_HEADING);
-    if (state->doubts_own_fix) {
-        variance = GARKF_ANCHORED_UNKNOWN_HEADING;  // it may have been turned
-    }
 
     // Neighbours nearer a leader weigh more, as in the vote. Otherwise a deep swarm keeps any bend
     // that it starts with, because each agent finds that those around it agree.

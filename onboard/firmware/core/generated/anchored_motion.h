@@ -29,6 +29,8 @@
 // times the squared difference, s:
 #define GARKF_ANCHORED_HASTY_READING 0.01f
 #define GARKF_ANCHORED_HASTY_LESSON 0.03f
+// s by which the age of a fix may vary, as when it comes by radio
+#define GARKF_ANCHORED_FIX_JITTER 0.05f
 #define GARKF_ANCHORED_LEAST_FIX_VARIANCE 1e-07f  // m², that of whole millimetres
 #define GARKF_ANCHORED_NO_LESSON 1000000.0f  // m², the doubt of a correction that was no motion
 
@@ -137,7 +139,10 @@ static inline void garkf_anchored_follow_fix(const GarkfConfig *restrict config,
     float variance = motion->place_variance + noise;
     float gain = motion->place_variance / variance;
     float doubt = garkf_maxf(last_variance - gain * noise, 0.0f);
-    if (garkf_dot(miss, miss, dim) > garkf_anchored_tolerance(variance)) {
+    float mistimed =
+            GARKF_ANCHORED_FIX_JITTER * GARKF_ANCHORED_FIX_JITTER *
+            garkf_dot(motion->velocity, motion->velocity, dim);
+    if (garkf_dot(miss, miss, dim) > garkf_anchored_tolerance(variance + mistimed)) {
         motion->disputed += config->dt;
         if (motion->disputed < GARKF_ANCHORED_READMIT_TIME) {
             state->own_counters[GARKF_ANCHORED_GATED_MEASUREMENTS] += 1;

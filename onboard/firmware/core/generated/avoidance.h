@@ -24,10 +24,12 @@
 #define GARKF_VELOCITY_DECAY 1.0f
 #define GARKF_CLOSING_RATE 3.0f  // 1/s: closing speed per metre of gap
 #define GARKF_LONGEST_LATENCY 0.5f  // s of a track's age that count as a delay in braking
-// A silent drone may have strayed as far as this one has since hearing it. Of two that are deaf to
-// each other, the one that strays further thus leaves room for both.
-#define GARKF_MIRROR_SHARE 0.9f  // under 1, so that the barrier always has a direction
+// A silent drone may have strayed about as far as this one has since hearing it. Of two that are
+// deaf to each other, the one that strays further thus leaves room for both.
+#define GARKF_MIRROR_SHARE 0.8f
+#define GARKF_MIRROR_GROWTH 0.3f  // 1/s of silence
 #define GARKF_FREE_STRAY 0.1f  // m; less than this hardly counts
+#define GARKF_LEAST_SLOPE 0.001f  // of a barrier, so that it always has a direction
 // of the speed taken away, this share goes to the right, to break deadlocks
 #define GARKF_SIDESTEP 0.3f
 #define GARKF_SPEED_TOLERANCE 0.0001f  // m/s
@@ -41,7 +43,9 @@
 #define GARKF_EAGER_SPEED 0.3f  // m/s: it is stuck while it asks for more than this,
 #define GARKF_STUCK_SPEED 0.07f  // and gets less than this
 #define GARKF_LEAST_PATIENCE 1.0f  // s stuck before it gives way; up to three times that, by its id
-#define GARKF_GIVING_TIME 1.5f  // s
+#define GARKF_GIVING_TIME 1.2f  // s
+#define GARKF_MOST_ATTEMPTS 4  // each takes that much longer, up to this many
+#define GARKF_DETOUR_SPEED 0.6f  // m/s
 #define GARKF_GIVING_ROOM 0.5f  // safety radii
 
 static inline void garkf_start_avoidance(GarkfState *state) {
@@ -49,6 +53,7 @@ static inline void garkf_start_avoidance(GarkfState *state) {
     passage->listened = 0.0f;
     passage->stuck = 0.0f;
     passage->giving = 0.0f;
+    passage->attempts = 0;
     garkf_clear_vector(passage->flow);
     garkf_clear_vector(passage->unread);
     garkf_clear_vector(passage->strayed);
@@ -216,14 +221,22 @@ static inline void garkf_wait_for_the_unheard(const GarkfConfig *restrict config
 }
 
 // Two that meet in a gap block each other. The less patient one lets go for a while and keeps
-// a wider berth, so that the other pushes it out of the way.
+// a wider berth, so that the other pushes it out of the way. If that did not help, a wall of
+// drones is in the way, and it goes along that to the right.
 static inline void garkf_give_way(const GarkfConfig *restrict config, GarkfState *state,
         GarkfVector slip) {
     int32_t dim = garkf_dimension(config);
     GarkfPassage *passage = &state->passage;
     if (passage->giving > 0.0f) {
         passage->giving -= config->dt;
-        garkf_clear_vector(slip);
+        float share = 0.0f;
+        if (passage->attempts > 1) {
+            share =
+                    GARKF_DETOUR_SPEED / garkf_maxf(sqrtf(garkf_dot(slip, slip, dim)),
+                    GARKF_DETOUR_SPEED);
+        }
+        garkf_turn(slip, 0.0f, -share);
+        slip[2] = 0.0f;
         return;
     }
     float moving = 0.0f;
@@ -232,6 +245,9 @@ static inline void garkf_give_way(const GarkfConfig *restrict config, GarkfState
         moving += speed * speed;
     }
     bool eager = garkf_dot(slip, slip, dim) > GARKF_EAGER_SPEED * GARKF_EAGER_SPEED;
+    if (!eager) {
+        passage->attempts = 0;
+    }
     if (!(passage->blocked && eager && moving < GARKF_STUCK_SPEED * GARKF_STUCK_SPEED)) {
         passage->stuck = garkf_maxf(passage->stuck - config->dt, 0.0f);
         return;
@@ -241,7 +257,8 @@ static inline void garkf_give_way(const GarkfConfig *restrict config, GarkfState
     float lot = (float)(((config->id & 255) * ((state->tick >> 6) + 1) * 157) & 255) / 256.0f;
     if (passage->stuck > GARKF_LEAST_PATIENCE * (1.0f + 2.0f * lot)) {
         passage->stuck = 0.0f;
-        passage->giving = GARKF_GIVING_TIME;
+        passage->attempts = garkf_min(passage->attempts + 1, GARKF_MOST_ATTEMPTS);
+        passage->giving = GARKF_GIVING_TIME * (float)passage->attempts;
     }
 }
 
@@ -262,6 +279,14 @@ static inline void garkf_take_turns(const GarkfConfig *restrict config, GarkfSta
     for (int32_t axis = 0; axis < dim; axis++) {
         state->wanted[axis] = slip[axis] + passage->hold[axis];
     }
+}
+
+// From afar, no faster than half the acceleration limit can stop, m/s.
+static inline float garkf_closing_limit(const GarkfConfig *restrict config, float gap) {
+    if (GARKF_CLOSING_RATE * GARKF_CLOSING_RATE * gap > config->max_acceleration) {
+        return sqrtf(config->max_acceleration * gap);
+    }
+    return GARKF_CLOSING_RATE * gap;
 }
 
 // Sets the half-space of commands that keep clear of this drone.
@@ -300,23 +325,25 @@ static inline void garkf_raise_barrier(const GarkfConfig *restrict config, const
     gap -= GARKF_MARGIN_SIGMAS * sqrtf(garkf_minf(track->variance, noise));
     float age = (float)garkf_max(track->age, 0) * config->dt;
     gap -= garkf_maxf(closing, 0.0f) * (config->lag + garkf_minf(age, GARKF_LONGEST_LATENCY));
-    gap -= GARKF_MIRROR_SHARE * (strayed - GARKF_FREE_STRAY);
     if (passage->giving > 0.0f) {
         gap -= GARKF_GIVING_ROOM * config->safety_radius;
     }
     if (age > GARKF_FLEEING_TIME) {
         gap = garkf_maxf(gap, 0.0f);
     }
-    float allowed = GARKF_CLOSING_RATE * gap;
-    if (GARKF_CLOSING_RATE * allowed > config->max_acceleration) {
-        allowed = sqrtf(config->max_acceleration * gap);
-    }
+    float least_speed = its_slip - garkf_closing_limit(config, gap);
 
-    // Straying further narrows the gap too, which tilts the barrier.
-    float least_speed = its_slip - allowed;
-    float squared = 0.0f;
+    // Where a silent drone may have strayed to is a reason to hold back, but none to flee. Straying
+    // further narrows that gap too, which tilts the barrier.
+    float mirror = 0.0f;
+    if (least_speed < 0.0f) {
+        mirror = GARKF_MIRROR_SHARE + GARKF_MIRROR_GROWTH * garkf_minf(age, GARKF_FLEEING_TIME);
+        gap -= mirror * (strayed - GARKF_FREE_STRAY);
+        least_speed = garkf_minf(its_slip - garkf_closing_limit(config, gap), 0.0f);
+    }
+    float squared = GARKF_LEAST_SLOPE * GARKF_LEAST_SLOPE;
     GARKF_EACH_AXIS(axis, dim) {
-        normal[axis] -= GARKF_MIRROR_SHARE * track->strayed[axis] / strayed;
+        normal[axis] -= mirror * track->strayed[axis] / strayed;
         squared += normal[axis] * normal[axis];
         least_speed += normal[axis] * passage->hold[axis];
     }

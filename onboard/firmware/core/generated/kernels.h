@@ -150,7 +150,7 @@ typedef char GarkfTrackLayout[
     offsetof(GarkfTrack, normal) == 48 &&
     offsetof(GarkfTrack, least_speed) == 60 ? 1 : -1];
 typedef char GarkfPassageLayout[
-    sizeof(GarkfPassage) == 64 &&
+    sizeof(GarkfPassage) == 68 &&
     offsetof(GarkfPassage, flow) == 0 &&
     offsetof(GarkfPassage, hold) == 12 &&
     offsetof(GarkfPassage, unread) == 24 &&
@@ -158,7 +158,8 @@ typedef char GarkfPassageLayout[
     offsetof(GarkfPassage, strayed) == 40 &&
     offsetof(GarkfPassage, blocked) == 52 &&
     offsetof(GarkfPassage, stuck) == 56 &&
-    offsetof(GarkfPassage, giving) == 60 ? 1 : -1];
+    offsetof(GarkfPassage, attempts) == 60 &&
+    offsetof(GarkfPassage, giving) == 64 ? 1 : -1];
 typedef char GarkfCountersLayout[
     sizeof(GarkfCounters) == 52 &&
     offsetof(GarkfCounters, bad_sensors) == 0 &&
@@ -201,10 +202,10 @@ typedef char GarkfStateLayout[
     offsetof(GarkfState, spare_vector) == 204 &&
     offsetof(GarkfState, counters) == 216 &&
     offsetof(GarkfState, passage) == 268 &&
-    offsetof(GarkfState, own_counters) == 332 &&
-    offsetof(GarkfState, edges) == 380 &&
-    offsetof(GarkfState, tracks) == 892 &&
-    offsetof(GarkfState, own) == 1468 ? 1 : -1];
+    offsetof(GarkfState, own_counters) == 336 &&
+    offsetof(GarkfState, edges) == 384 &&
+    offsetof(GarkfState, tracks) == 896 &&
+    offsetof(GarkfState, own) == 1472 ? 1 : -1];
 typedef char GarkfAxisFilterLayout[
     sizeof(GarkfAxisFilter) == 36 &&
     offsetof(GarkfAxisFilter, value) == 0 &&

@@ -115,6 +115,7 @@ typedef struct {
     GarkfVector strayed;  // from the flow since the start, m
     bool blocked;  // a barrier changed the last command
     float stuck;  // s
+    int32_t attempts;  // times that it has given way without arriving
     float giving;  // time left for which it gives way, s
 } GarkfPassage;
 
