@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from ground.check.loss import Loss, planned_loss, sample, single_cuts, single_departures
-from ground.check.method import method_check, step_uncompiled
+from ground.check.method import method_check
 from ground.check.outcome import Check, Checks, Status
 from ground.check.prediction import NEUTRAL, LinearLoop
 from ground.check.trial import ASSUMED_RATE, EFFORT, Trial, Verdict, judge, tolerance, try_loss
 from ground.clearance import check_plan
+from ground.clearance.method import step_uncompiled
 from ground.clearance.ranges import check_radio_count
 from ground.formation import verify
 from ground.scenario import Scenario
@@ -32,7 +33,7 @@ def check_scenario(
     if scenario.spec.sensing.model == "ranges" and not (radios := check_radio_count(scenario)).ok:
         return Checks([Check(radios.name, Status.FAILED, radios.message)], [], [])
     is_bundled = scenario.method.source is None
-    unsound_lines = [] if is_bundled else step_uncompiled(scenario)
+    unsound_lines = step_uncompiled(scenario)
     loop = LinearLoop(scenario) if is_bundled else None
     rate = loop.intact_rate() if loop else None
     intact = try_loss(scenario, Loss(), ASSUMED_RATE if rate is None else rate, 5 * EFFORT)

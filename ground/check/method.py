@@ -1,30 +1,9 @@
 """What is checked of a user's own method."""
 
-import warnings
-from dataclasses import replace
-
 from ground.check.outcome import Check, Status
 from ground.check.trial import Trial, Verdict
-from ground.scenario import Scenario, build_mission
-from ground.scenario.method import blaming_method, method_notes
-from onboard.method import method_from_source
-from sim_backend.batch import BatchSimulation
-
-UNCOMPILED_STEPS = 500  # ticks × agents, about a second's work
-LEAST_TICKS = 3  # by which beacons have been heard and answered
-
-
-def step_uncompiled(scenario: Scenario) -> list[int]:
-    """Compiled code checks no index, so a few ticks run as Python first. Returns the lines that
-    made a NaN or divided by zero. Raises InputError."""
-    mission = build_mission(scenario)
-    source, file = mission.method.source, mission.method.module.__file__
-    plain = replace(mission, method=method_from_source(source, file, False), delay=0)
-    ticks = min(max(UNCOMPILED_STEPS // mission.size, LEAST_TICKS), mission.ticks)
-    with blaming_method(), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        BatchSimulation(plain, scenario.spec.seed).advance(ticks)
-    return sorted({warning.lineno for warning in caught if warning.filename == file})
+from ground.scenario import Scenario
+from ground.scenario.method import method_notes
 
 
 def method_check(

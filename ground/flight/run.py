@@ -8,6 +8,7 @@ from typing import Any
 
 from ground.clearance import check_plan
 from ground.clearance.airspace import Airspace
+from ground.clearance.method import step_uncompiled
 from ground.clearance.onboard import OnboardRadio
 from ground.clearance.plan import flight_traffic, onboard_radio
 from ground.errors import InputError
@@ -72,6 +73,7 @@ def fly(
         overrides = with_shortcuts(overrides, estimator, availability, seed)
         loaded = load_scenario(scenario, overrides, method=method)
         require_compiled(loaded.method, "a flight")
+        step_uncompiled(loaded, flying=True)
         if loaded.spec.sensing.model == "ranges" and (poses or mocap or not onboard):
             problem = "only the app aboard can fly on ranges"
             fix = "pass --onboard, and no motion capture"

@@ -126,7 +126,7 @@ def test_a_debugger_stops_in_the_kernel(tmp_path, monkeypatch):
         fly("room", method=method, virtual=True)
 
 
-@pytest.mark.parametrize("command", [("sim", "--uncompiled"), ("check",)])
+@pytest.mark.parametrize("command", [("sim", "--uncompiled"), ("check",), ("fly", "--virtual")])
 def test_an_index_out_of_range_is_named(run_garkf, tmp_path, command):
     path = write(tmp_path, (HEAR, HEAR.replace("[slot]", "[slot + 16]")))
     status, _, err = run_garkf(*command, *SHORT, "--method", "mine.py")
