@@ -9,6 +9,7 @@ demo: .venv/demo-ready
 
 # Tests against the wall clock run last, with the cores to themselves.
 test: .venv/test-ready
+	$(BIN)/garkf sim hexagon >/dev/null  # compiles once, instead of in every worker
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not realtime"
 	$(BIN)/pytest -q -m realtime
 

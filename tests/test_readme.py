@@ -2,11 +2,14 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from ground import open_recording
 
 ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -35,7 +38,8 @@ def test_the_python_example_runs():
 
 
 @pytest.mark.realtime
-def test_the_commands_lead_from_a_new_scenario_to_firmware(tmp_path):
+def test_the_commands_lead_to_the_paper_a_method_and_a_rehearsal(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     shell = "".join(re.findall(r"```sh\n(.*?)```", README, re.DOTALL))
     commands = re.findall(r"(?m)^garkf (.*)", shell)
     assert len(commands) >= 6
@@ -43,7 +47,11 @@ def test_the_commands_lead_from_a_new_scenario_to_firmware(tmp_path):
         arguments = [sys.executable, "-m", "ground", *shlex.split(command, comments=True)]
         done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, (command, done.stdout, done.stderr)
-    assert (tmp_path / "out" / "flight" / "report.html").is_file()
+    assert (tmp_path / "out" / "paper" / "claims.md").is_file()
+    assert "mine" in (tmp_path / "out" / "mine" / "report.html").read_text("utf-8")
+    flight = open_recording(tmp_path / "out" / "lab").summary
+    assert flight["landed"] == 5
+    assert flight["drone_rms"] < 0.1
 
 
 def anchors(page):
