@@ -11,6 +11,7 @@ from ground.scenario import Scenario
 Floats = NDArray[np.float64]
 
 LOWEST_FLIGHT = 0.2  # m; below this the ground effect takes over
+LOCO_BERTH = 0.35  # m more between drones: twice the deviation of the distance that Loco gives
 REPORTED_REACH = 32.0  # m on any axis; drones report millimetres in 16 bits
 
 
@@ -39,10 +40,11 @@ class Airspace:
         low, high = corners = np.outer([-1, 1], np.full(3, REPORTED_REACH))
         if fence := spec.safety.fence:
             corners[:, : len(fence[0])] = np.clip(fence, -REPORTED_REACH, REPORTED_REACH)
+        radius = spec.safety.radius + LOCO_BERTH * (spec.sensing.system == "loco")
         return cls(
             tuple(sorted({*formation.followers, *spec.formation.flying_leaders})),
             spec.flight.altitude if formation.dimension == 2 else None,
-            np.array([spec.safety.radius, spec.safety.radius, spec.safety.downwash]),
+            np.array([radius, radius, spec.safety.downwash]),
             low,
             high,
         )

@@ -45,7 +45,9 @@ class _Rehearsal(BatchSimulation):
 
 
 def rehearse(scenario: Scenario, mission: Mission) -> Finding:
-    airspace, limit = Airspace.of(scenario), scenario.spec.safety.max_error
+    safety, limit = scenario.spec.safety, scenario.spec.safety.max_error
+    bare = np.array([safety.radius, safety.radius, safety.downwash])  # these positions are true
+    airspace = replace(Airspace.of(scenario), ellipsoid=bare)
     rehearsal = _Rehearsal(mission, scenario.spec.seed)
     log = Log(0, rehearsal.rows())
     rows, beliefs = log.rows[:, airspace.indices], log.beliefs(mission)[:, airspace.indices]

@@ -12,8 +12,8 @@ from ground.flight.inertial import Inertial
 from ground.flight.reckoning import GRAVITY
 from ground.flight.tracker import Tracker
 
-SINK_SPEED = 0.4  # m/s near the floor
-DIVE_SPEED = 0.9  # m/s higher up, since every second adds to the drift
+SINK_SPEED = 0.6  # m/s near the floor
+DIVE_SPEED = 1.1  # m/s higher up, since every second adds to the drift
 HASTE = 0.4  # m/s² by which it sinks faster once it should be on the floor
 VELOCITY_GAIN = 3.0  # 1/s
 THRUST_LEARNING = 1.5  # 1/s

@@ -27,6 +27,7 @@ from sim_backend.mission import Mission
 
 LISTENING_TIME = 1.0  # s on the floor, to learn each drone's accelerometer and barometer
 LIFTING_TIME = 1.0  # s that the schedule allows for leaving the floor
+PROVING_TIME = 1.5  # s of low hover, where a wrong pose shows before it can do much harm
 GATHERING_SPARE = 12.0  # s beyond the plan, for the climb and again for the way to their places
 USUAL_REJOIN_TIME = 15.0  # s; a drone called back later than this before the end need not make it
 STEADYING_TIME = 1.5  # s at their places before the manoeuvre begins
@@ -125,15 +126,22 @@ class Flight:
 
     def _gather(self) -> Ending | None:
         plan, dt = self._gathering, self._mission.dt
-        planned = LIFTING_TIME + plan.climb_time + plan.travel_time + STEADYING_TIME
+        planned = LIFTING_TIME + PROVING_TIME + plan.climb_time + plan.travel_time + STEADYING_TIME
         self._tick, self._now = -math.ceil(planned / dt), self._fleet.now()
         for pilot in self.pilots:
             if pilot.number != pilot.agent:
                 self._tell("assigned", f"{pilot.label} has that place so that no paths cross")
             pilot.take_off()
         self._tell("takeoff", "taking off")
-        ending = self._fly_leg(Stage.TAKING_OFF, plan.climb_time, lambda _: plan.at(0.0))
-        ending = ending or self._fly_leg(Stage.GATHERING, plan.travel_time, plan.at)
+        high = plan.at(0.0)
+        low = high._replace(position=high.position.copy())
+        for point, pilot in zip(low.position, self.pilots, strict=True):
+            point[2] = min(point[2], pilot.low_hover)
+        ending = (
+            self._fly_leg(Stage.TAKING_OFF, LIFTING_TIME, lambda _: low, stay=PROVING_TIME)
+            or self._fly_leg(Stage.TAKING_OFF, plan.climb_time, lambda _: high)
+            or self._fly_leg(Stage.GATHERING, plan.travel_time, plan.at)
+        )
         self._waited = 0
         while self._tick < 0 and not ending:
             ending = self._gathering_tick(Stage.GATHERING, plan.at(math.inf))
@@ -145,23 +153,29 @@ class Flight:
         return ending
 
     def _fly_leg(
-        self, stage: Stage, duration: float, path: Callable[[float], Motion]
+        self, stage: Stage, duration: float, path: Callable[[float], Motion], stay: float = 0.0
     ) -> Ending | None:
-        """Until every drone has reported itself at the path's end, or has been taken out. If that
-        takes longer than planned, the schedule waits."""
+        """Until every drone has reported itself at the path's end, or has been taken out, and for
+        `stay` s more. If that takes longer than planned, the schedule waits."""
         began, last_tick = self._now, -math.ceil(STEADYING_TIME / self._mission.dt)
         due = dict(zip(self.pilots, path(math.inf).position, strict=True))
-        while due := {p: end for p, end in due.items() if p.agent not in self._troubled}:
+        over = math.inf
+        while self._now < over:
             if ending := self._gathering_tick(stage, path(self._now - began)):
                 return ending
             if self._tick > last_tick:
                 self._tick, self._waited = last_tick, self._waited + 1
-            due = {pilot: end for pilot, end in due.items() if not pilot.is_at(end)}
+            due = {pilot: end for pilot, end in due.items() if self._is_awaited(pilot, end)}
+            if not due:
+                over = min(over, self._now + stay)
             if self._now - began > duration + GATHERING_SPARE:
                 for pilot, end in due.items():
                     distance = math.dist(end, pilot.tracker.position)
                     self._take_out(pilot, f"stays {distance:.2f} m from its place, and lands")
         return None
+
+    def _is_awaited(self, pilot: Pilot, end: Floats) -> bool:
+        return pilot.agent not in self._troubled and not pilot.is_at(end)
 
     def _gathering_tick(self, stage: Stage, places: Motion) -> Ending | None:
         self.feed.forward()
@@ -290,7 +304,8 @@ class Flight:
             if _in_formation(pilot)
         ]
         error = math.sqrt(sum(squares) / max(len(squares), 1))
-        if error <= self._spec.safety.max_error:
+        scatter = max(pilot.gates.scatter for pilot in self.pilots)
+        if error <= math.hypot(self._spec.safety.max_error, 2 * scatter):
             self._held_at = self._tick
         elif (self._tick - self._held_at) * self._mission.dt > DIVERGED_TIME:
             self._tell("safety", f"the formation is {error:.2f} m RMS from its targets")

@@ -19,7 +19,7 @@ from ground.flight.diagnosis import diagnose
 from ground.flight.gates import Gates
 from ground.flight.guidance import CLIMB_SPEED, LOW_HOVER, Motion
 from ground.flight.response import FULL_THRUST, TOO_WEAK, Response
-from ground.flight.tracker import Tracker
+from ground.flight.tracker import Doubt, Tracker
 from ground.live import Activity, DroneStatus
 from ground.scenario.schema import Spec
 
@@ -29,6 +29,7 @@ LIFTED = 0.12  # m above the floor, and the scatter of its reports
 TOUCHDOWN_SPEED = 0.2  # m/s
 ACCELERATION = 2.0  # m/s² of guided commands
 LEVELS_AFTER = 0.4  # s of silence, after which the firmware may have levelled the drone
+RECOVERY_TIME = 1.0  # s after a silence for its variance to settle
 RETRY_PERIOD = 1.0  # s between attempts to ready a drone that is called back
 
 # Deadlines, s. On the floor the firmware's integrator takes 2.3 s to reach full thrust.
@@ -87,6 +88,7 @@ class Pilot:
         self._descent: BlindDescent | None = None
         self._motors_on = self._lands_itself = False
         self._now = self._charged_at = self._believed_at = fleet.now()
+        self._silent_at = -math.inf
         self._until = -math.inf  # the present activity's deadline, or the end of a wait to retry
         self._called_at = math.inf  # when it was called back, if it is not back yet
         self._excuse = ""
@@ -108,6 +110,11 @@ class Pilot:
     @property
     def height(self) -> float:
         return float(self.tracker.position[2]) - self.tracker.inertial.floor
+
+    @property
+    def low_hover(self) -> float:
+        """The least z at which it is surely clear of the floor, m."""
+        return self.tracker.inertial.floor + max(LOW_HOVER, LIFTED + self.gates.stray)
 
     def status(self) -> DroneStatus:
         x, y, z = self.tracker.position.tolist()
@@ -139,13 +146,16 @@ class Pilot:
         tracker.update(state, now, airborne=self.aloft, weather=weather)
         if state.age > LEVELS_AFTER or state.host_time - before.host_time > LEVELS_AFTER:
             self._response.excuse()
+            self._silent_at = now
         self._response.update(self._command, tracker.position, self._judged * tracker.fresh)
         self._judged = _NONE
         if state.link is not before.link:
             self._tell(state.link, f"{self.label}: its link is {state.link}")
         if state.battery >= self._spec.safety.landing_voltage and not state.battery_low:
             self._charged_at = now
-        if not tracker.doubt or state.link is not LinkState.ALIVE:
+        # Motion capture's poses did not reach it in a fade either.
+        recovering = tracker.doubt is Doubt.NO_FIX and now - self._silent_at < RECOVERY_TIME
+        if not tracker.doubt or recovering or state.link is not LinkState.ALIVE:
             self._believed_at = now
 
         if self.activity is Activity.GROUNDED:
@@ -264,7 +274,7 @@ class Pilot:
         elif self.activity is Activity.JOINING and gathering:
             self._steer(guidance.track(own, around.place), around)
         elif self.activity is Activity.JOINING:
-            under = max(around.underside, own[2] - clearance + LOW_HOVER)
+            under = max(around.underside, self.low_hover)
             self._steer(guidance.way_in(airspace, own, around.place, under, around.aloft), around)
         elif self.activity is Activity.LEAVING:
             down = guidance.way_down(airspace, own, clearance, around.others.position)
@@ -275,8 +285,8 @@ class Pilot:
             below = around.aloft[around.aloft[:, 2] < own[2] - guidance.LEVEL]
             if guidance.is_free(airspace, own, below):
                 drift[2] = -self._descent.sink_speed(self.height)
-            wanted = guidance.keep_clear(airspace, own, drift, around.others)
-            wanted[:2] = guidance.limited(wanted[:2], self._speed)
+            # If its filter is misled, it cannot be told which way the others lie. It only brakes.
+            wanted = drift * _UP if self.tracker.misled else drift
             self._fleet.set_attitude(self.number, *self._descent.attitude(wanted, self.state.yaw))
         else:
             self._steer(guidance.upright(own, self._spot, -TOUCHDOWN_SPEED), around, _NONE)

@@ -12,6 +12,7 @@ import numpy as np
 from ground.clearance.airspace import Floats
 
 GRAVITY = 9.81  # m/s²
+FADING_TIME = 2.5  # s
 BAROMETER_BANDWIDTH = 0.8  # rad/s
 # The filter's process noise in kalman_core_params_defaults.h, as variances per second.
 VELOCITY_NOISE, TILT_NOISE = 0.5**2 * 1e-3, (0.1 * GRAVITY) ** 2 * 1e-3
@@ -64,3 +65,10 @@ class Reckoning:
         error = sample.pressure_height - self.position[2]
         self.position[2] += step * 1.4 * BAROMETER_BANDWIDTH * error
         self.velocity[2] += step * BAROMETER_BANDWIDTH**2 * error
+
+    def fade(self, sample: Sample) -> None:
+        """Lets old noise die away, while the reports are still nearly right."""
+        share = sample.step / FADING_TIME
+        self.feigned = self.feigned * (1 - share)
+        self.velocity[:2] += 2 * share * (sample.velocity - self.velocity)[:2]
+        self.velocity[2] = sample.velocity[2]

@@ -49,5 +49,5 @@ class Response:
         if -z > VERTICAL_SHORTFALL + self._noise:
             return "does not descend when told to: it may be caught, or its height stuck"
         if math.hypot(x, y) > LEVEL_SHORTFALL + self._noise:
-            return "does not go where it is told: it may be caught, or the wind too strong"
+            return "does not go where it is told: its heading may be wrong, or the wind too strong"
         return ""

@@ -9,18 +9,16 @@ import numpy as np
 
 from ground.clearance.airspace import Floats
 from ground.fleet import DroneState, LinkState
-from ground.flight.gates import VARIANCE_FACTOR, Gates
-from ground.flight.inertial import BANDWIDTH, Inertial
+from ground.flight.gates import SUSPICIOUS, VARIANCE_FACTOR, Gates, Strain
+from ground.flight.inertial import Inertial
 from ground.flight.reckoning import Reckoning, Sample
 
 LONGEST_STEP = 0.22  # s between reports, beyond which too much went unfelt
 UNSEEN_ACCELERATION = 4.0  # m/s², more than 20° of tilt gives
-SCALE_ERROR = 0.2  # of a change of velocity, which a sound drone reads up to a fifth high
-MISLED = 0.7  # of the gate; a level velocity gap above this is the pose's doing
 BUMP = 0.3  # m/s that the floor takes from a drone between two reports
-VIBRATION_SIGMAS = 5.0
 LARGEST_INNOVATION = 0.25  # m between a pose from motion capture and the drone's estimate
 FROZEN_AFTER = 0.3  # s of reports equal to the millimetre, in position and in velocity
+JUST_LIFTED = 3.0  # s
 CLOCK_WINDOW = 20  # reports
 
 
@@ -29,8 +27,7 @@ class Doubt(Enum):
 
     NO_FIX = auto()  # by the drone's own variance
     FROZEN = auto()
-    NOT_FELT = auto()  # its accelerometer disagrees
-    PRESSURE = auto()  # its barometer does
+    NOT_FELT = auto()  # its accelerometer or its barometer disagrees
 
 
 class Tracker:
@@ -43,11 +40,13 @@ class Tracker:
         self.fresh = True
         self.doubt: Doubt | None = None
         self.rejected = 0  # reports
+        self.strain = Strain()
         self.refused: Floats | None = None  # motion capture's latest pose, if it is too far off
         self.inertial = Inertial(state)
         self.gates, self._last = gates, state
         self._reckoning: Reckoning | None = None
-        self._condemned = self._misled = False
+        self.misled = False  # its filter has taken a wrong pose in
+        self._condemned = False
         self._offered: tuple[float, ...] = ()
         self._least_variance, self._bump = max(state.variance), 0.0
         self._sampled = self.position
@@ -58,7 +57,7 @@ class Tracker:
         self, state: DroneState, now: float, *, airborne: bool, weather: float = 0.0
     ) -> None:
         """On the floor anything is believed, since a drone may be carried or restarted. `weather`
-        is the other drones' `pressure_gap`: a door that opens moves every barometer alike."""
+        is as in `Gates.strain`."""
         if state.host_time != self._last.host_time:
             sampled_at = self._time_of(state)
             step, self._sampled_at = max(sampled_at - self._sampled_at, 0.0), sampled_at
@@ -79,10 +78,12 @@ class Tracker:
     def vet(self, pose: Sequence[float]) -> bool:
         """Whether a drone in the air should be given this pose. Its filter would believe any, and
         be thrown by one that jumps or stands still. Without one it coasts well for a second."""
+        if self._reckoning:  # its own estimate is in doubt, and no measure for this pose
+            return self.doubt is Doubt.NO_FIX and self.refused is None and not self._condemned
         pose, before = tuple(pose), self._offered
         far = math.dist(pose, self.position) > LARGEST_INNOVATION + self.gates.stray
         self.refused, self._offered = np.array(pose) if far else None, pose
-        return not (far or pose == before or self._condemned)
+        return not (far or pose == before)
 
     def condemn(self) -> None:
         """No pose is believed again until the drone is on the floor."""
@@ -109,15 +110,21 @@ class Tracker:
         sample = self.inertial.sense(state, min(step, LONGEST_STEP))
         if self._condemned and self._reckoning:
             fixed = max(state.variance) < VARIANCE_FACTOR * self._least_variance
-            self._reckoning.advance(sample, misled=self._misled and fixed)
+            self._reckoning.advance(sample, misled=self.misled and fixed)
         else:
             self.doubt = self._doubt(state, sample, step, weather)
             self._reckoning = self._reckon() if self.doubt else None
         self.rejected += self._reckoning is not None
 
     def _reckon(self) -> Reckoning:
-        self._misled = math.hypot(*self.inertial.velocity_gap[:2]) > MISLED * self.gates.velocity
-        return self.inertial.reckon(misled=self._misled)
+        """Undoing a misled filter adds noise, which grows with the time that is gone over."""
+        strain, fed = self.strain, self.doubt not in (Doubt.NO_FIX, Doubt.FROZEN)
+        for_long = fed and (
+            strain.swirl > SUSPICIOUS or strain.drift > max(strain.level, SUSPICIOUS)
+        )
+        cheap = self.inertial.remembers < JUST_LIFTED
+        self.misled = fed and (for_long or cheap or strain.level > SUSPICIOUS)
+        return self.inertial.reckon(misled=self.misled, for_long=for_long)
 
     def _doubt(
         self, state: DroneState, sample: Sample, step: float, weather: float
@@ -125,7 +132,7 @@ class Tracker:
         inertial, gates = self.inertial, self.gates
         if step > LONGEST_STEP:
             jump = math.dist(state.position, self._sampled + step * self.velocity)
-            if jump > gates.position + 0.5 * UNSEEN_ACCELERATION * step**2:
+            if jump > gates.jump + 0.5 * UNSEEN_ACCELERATION * step**2:
                 return Doubt.NOT_FELT
             inertial.restart(sample)
         else:
@@ -136,15 +143,8 @@ class Tracker:
         still_for = self._sampled_at - self._changed_at
         if still_for > FROZEN_AFTER and still_for * math.hypot(*state.velocity) > 0.005:
             return Doubt.FROZEN
-        noise = VIBRATION_SIGMAS * inertial.noise(sample.step)
-        allowance = SCALE_ERROR * inertial.agitation + self._bump
-        velocity = inertial.velocity_gap / (np.hypot(gates.velocity, noise) + allowance)
-        position = inertial.position_gap / (np.hypot(gates.position, noise / BANDWIDTH) + allowance)
-        if max(velocity @ velocity, position @ position) > 1:
-            return Doubt.NOT_FELT
-        if min(abs(inertial.pressure_gap), abs(inertial.pressure_gap - weather)) > gates.pressure:
-            return Doubt.PRESSURE
-        return None
+        self.strain = gates.strain(inertial, sample.step, self._bump, weather)
+        return Doubt.NOT_FELT if max(self.strain) > 1 else None
 
 
 def _pose(state: DroneState) -> tuple[object, object]:

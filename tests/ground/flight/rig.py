@@ -61,10 +61,16 @@ class Rig:
         self.controls = Controls()
         self.snapshots = []
         self.sent = {drone: [] for drone in self.swarm.setup.starts}  # velocity setpoints
-        self._script = []
+        self.distortions = {}  # by drone: turns all true positions into its pose, or None
+        self._script, self._awaited = [], {}
 
     def at(self, time, action, *arguments):
         self._script.append((time, action, arguments))
+        return self
+
+    def after(self, kind, delay, action):
+        """`delay` s after the first event of that kind, if there is one."""
+        self._awaited[kind] = delay, action
         return self
 
     def inject(self, time, drone, fault):
@@ -101,10 +107,14 @@ class Rig:
         return result
 
     def poses(self):
-        """What faultless motion capture sees."""
+        """What motion capture sees."""
+        drones = self.swarm.truth().drones
+        true = {number: np.array(drone.position) for number, drone in drones.items()}
+        seen = true | {number: wrong(true) for number, wrong in self.distortions.items()}
         return {
-            f"cf{number}": Pose(drone.position, 0.0, _quaternion(math.radians(drone.heading)))
-            for number, drone in self.swarm.truth().drones.items()
+            f"cf{number}": Pose(position, 0.0, _quaternion(math.radians(drones[number].heading)))
+            for number, position in seen.items()
+            if position is not None
         }
 
     def activities(self, agent):
@@ -123,6 +133,9 @@ class Rig:
         if snapshot is None or (self.snapshots and self.snapshots[-1] is snapshot):
             return
         self.snapshots.append(snapshot)
+        for event in snapshot.events if self._awaited else ():
+            if awaited := self._awaited.pop(event.kind, None):
+                self.at(event.start + awaited[0], awaited[1])
         for step in [step for step in self._script if step[0] <= snapshot.time + 1e-9]:
             self._script.remove(step)
             step[1](*step[2])

@@ -13,16 +13,17 @@ HARDEST_TOUCHDOWN = 0.5  # m/s
 
 
 def fly(seed):
-    """`room`, at half of its beacons, with one drone sent to the floor and called back. Each drone
-    draws its own mass. Under motion capture the station forwards whole poses."""
+    """`room`, at half of its beacons, with one drone sent to the floor and called back. All land
+    2 s after it rejoins. Each drone draws its own mass.
+
+    Under motion capture the station forwards whole poses."""
     firmware, system, onboard = KINDS[seed % len(KINDS)]
     random = Random(seed)
     speed = min(random.uniform(0, 1.25), 1) * STRONGEST_DRAUGHT
-    bearing, leaves = random.uniform(0, math.tau), random.uniform(0.5, 3.0)
-    away = {"kind": "depart", "agents": [random.randint(1, 4)], "start": leaves, "end": leaves + 7}
+    bearing, leaves = random.uniform(0, math.tau), random.uniform(0.5, 4.0)
+    away = {"kind": "depart", "agents": [random.randint(1, 4)], "start": leaves, "end": leaves + 6}
     overrides = {
         "seed": seed,
-        "duration": 25.0,
         "vehicle.firmware": firmware,
         "vehicle.mass": [0.029, 0.039],
         "sensing": {"model": "positioning", "system": system},
@@ -30,13 +31,14 @@ def fly(seed):
         "fault": [away],
     }
     rig = Rig(overrides, "room", onboard=onboard, self_positioning=system != "mocap")
+    rig.after("joined", 2.0, rig.controls.land)
     result = rig.fly(poses=rig.poses if system == "mocap" else None)
     drones = rig.swarm.truth().drones
     touchdown = max(drone.hardest_touchdown for drone in drones.values())
     joined = [event.start - away["end"] for event in result.events if event.kind == "joined"]
     flown = sum(drone.take_offs for drone in drones.values())
     failures = {
-        "trip": result.incidents or (result.ending != "completed" and result.ending.value),
+        "trip": result.incidents or (result.ending != "landed on request" and result.ending.value),
         "collision": result.collisions,
         "rejoin": not (joined and flown > len(drones)) and "it did not land and come back",
         "touchdown": touchdown > HARDEST_TOUCHDOWN and round(touchdown, 2),
