@@ -1,18 +1,21 @@
 """The soak of docs/safety.md: seeded flights on the simulated clock, in which nothing is broken.
 
     python -m benchmarks.soak [--flights 500] [--first 0] [--journal FILE]
+    python -m benchmarks.soak --wrong-poses SEEDS
 
 A flight fails on a trip, a collision, a drone that does not rejoin or land, or a touchdown above
 0.5 m/s. Each is appended to the journal, and a later run with the same journal flies only the rest.
+The second form breaks a drone in every way of tests/ground/flight/wrong_poses.py instead.
 """
 
 import argparse
 import json
 import sys
 from collections import Counter
+from itertools import product
 from pathlib import Path
 
-from tests.ground.flight import soak
+from tests.ground.flight import soak, wrong_poses
 
 
 def read_journal(path):
@@ -41,12 +44,37 @@ def print_table(flights):
             )
 
 
+def fly_wrong_poses(seeds):
+    """At take-off and in formation, steered by the station and by the app."""
+    cases = [*((kind, "mocap") for kind in wrong_poses.KINDS), ("wrong heading", "loco")]
+    rows, failed = [], False
+    for kind, system in cases:
+        outcomes = []
+        for seed, late, onboard in product(range(1, seeds + 1), (False, True), (False, True)):
+            how = {"in_formation": late, "onboard": onboard, "seed": seed, "system": system}
+            outcomes.append(outcome := wrong_poses.fly(kind, **how))
+            if outcome.failures:
+                failed = True
+                print(kind, how, outcome.failures, outcome.incidents, flush=True)
+        rows.append(
+            f"| {kind} | {system} | {len(outcomes)} | {sum(bool(o.failures) for o in outcomes)} "
+            f"| {max(o.sideways for o in outcomes):.1f} m "
+            f"| {max(o.upward for o in outcomes):.1f} m |"
+        )
+    print("| Fault | System | Flights | Failed | Sideways | Above the formation |")
+    print("|---" * 6 + "|", *rows, sep="\n")
+    return failed
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--flights", type=int, default=500)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--journal", type=Path)
+    parser.add_argument("--wrong-poses", type=int, metavar="SEEDS")
     arguments = parser.parse_args()
+    if arguments.wrong_poses:
+        return fly_wrong_poses(arguments.wrong_poses)
     flown, flights = read_journal(arguments.journal), []
     for seed in range(arguments.first, arguments.first + arguments.flights):
         flights.append(flight := flown.get(seed) or soak.fly(seed))

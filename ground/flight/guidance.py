@@ -15,6 +15,8 @@ SIDESTEP = 0.5  # of the speed taken away, this share goes to the right, to brea
 ROOMY = 1.5  # safety radii that a newly chosen column keeps from everyone
 LEVEL = 0.15  # m; heights closer than this count as the same
 CLIMB_SPEED, DESCENT_SPEED = 0.5, 0.6  # m/s
+CLIMB_SHARE = 0.9  # of the speed limit, at most
+LOST_WITHIN = 0.6  # m that a drone usually drifts while it comes down without its position
 LOW_HOVER = 0.3  # m above the floor
 
 _ANGLES = np.linspace(0, 2 * np.pi, 16, endpoint=False)
@@ -32,6 +34,20 @@ class Motion(NamedTuple):
 def limited(vector: Floats, length: float) -> Floats:
     norm = math.sqrt(vector @ vector)
     return vector * (length / norm) if norm > length else vector
+
+
+def within_speed(velocity: Floats, speed: float) -> Floats:
+    """As `limited`, but a struggle with the wind cannot take away the climb or the descent."""
+    if velocity @ velocity <= speed**2:
+        return velocity
+    climb = min(max(float(velocity[2]), -CLIMB_SHARE * speed), CLIMB_SHARE * speed)
+    return np.append(limited(velocity[:2], math.sqrt(speed**2 - climb**2)), climb)
+
+
+def lying_near(spot: Floats) -> Floats:
+    """(K, 3): where a drone may lie that came down near `spot` without knowing its place."""
+    ring = spot[:2] + LOST_WITHIN * _RINGS[: 1 + 2 * len(_COMPASS)]
+    return np.column_stack([ring, np.zeros(len(ring))])
 
 
 def is_free(airspace: Airspace, spot: Floats, blockers: Floats) -> bool:

@@ -291,7 +291,8 @@ class Flight:
                 continue
             others = [other for other in self.pilots if other is not pilot]
             aloft = _positions([other for other in others if other.aloft])
-            around = Surroundings(Motion(*place), _obstacles(others), aloft, underside)
+            fallen = np.vstack([np.zeros((0, 3)), *(other.fallen for other in others)])
+            around = Surroundings(Motion(*place), _obstacles(others), aloft, fallen, underside)
             if wanted and not gathering:
                 pilot.come_back(around, cleared=self._steering.may_take_off(pilot))
             pilot.guide(around, gathering=gathering)

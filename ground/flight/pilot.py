@@ -50,6 +50,7 @@ class Surroundings(NamedTuple):
     place: Motion  # its target, at rest once the manoeuvre is over
     others: Motion  # every other drone, in the air or not
     aloft: Floats  # (K, 3) m, the positions of those in the air
+    fallen: Floats  # (K, 3) m, where those that lost their place may lie
     underside: float  # z below which it is clear of the formation's downwash, m
 
 
@@ -78,6 +79,7 @@ class Pilot:
         self.state = fleet.state(number)
         self.gates = Gates.of(spec.sensing, self.state)
         self.tracker = Tracker(self.state, self.gates)
+        self.fallen: Floats = np.zeros((0, 3))  # where it may lie, if it lost its place
         self._response = Response(self.tracker.position, self.gates, spec.dt)
         self._fleet, self._listed, self._spec, self._airspace = fleet, listed, spec, airspace
         self._speed, self._tell = speed, tell
@@ -195,6 +197,7 @@ class Pilot:
         self._fleet.launch(self.number)
         self._wanted = self._command = np.zeros(3)
         self._response.excuse()
+        self.fallen = np.zeros((0, 3))
         self._spot, self._motors_on = self.tracker.position, True
         self._begin(Activity.TAKING_OFF, LIFT_TIME)
 
@@ -251,7 +254,7 @@ class Pilot:
     def let_land(self) -> None:
         """The app aboard has begun a landing that cannot be called off, or soon will."""
         self._fleet.hand_over(self.number)
-        self._lands_itself = True
+        self._lands_itself, self.fallen = True, guidance.lying_near(self.tracker.position)
         waiting = LAND_AFTER + SPARE_TIME + STOPPING_TIME
         self._begin(Activity.LANDING, self.height / TOUCHDOWN_SPEED + waiting)
 
@@ -277,7 +280,8 @@ class Pilot:
             under = max(around.underside, self.low_hover)
             self._steer(guidance.way_in(airspace, own, around.place, under, around.aloft), around)
         elif self.activity is Activity.LEAVING:
-            down = guidance.way_down(airspace, own, clearance, around.others.position)
+            obstacles = np.vstack([around.others.position, around.fallen])
+            down = guidance.way_down(airspace, own, clearance, obstacles)
             if (down[2] < 0 and clearance < LOW_HOVER) or self._now > self._until:
                 self._land()
             self._steer(down + drift, around)
@@ -326,6 +330,7 @@ class Pilot:
 
     def _watch_sinking(self) -> str:
         assert self._descent is not None
+        self.fallen = guidance.lying_near(self.tracker.position)
         if self._descent.touchdown.happened:
             self.stop()
         elif self._now > self._until:
@@ -397,5 +402,5 @@ class Pilot:
 
     def _send(self, wanted: Floats) -> None:
         self._wanted, self._judged = wanted, _ALL
-        self._command = guidance.limited(wanted + self._response.trim, self._speed)
+        self._command = guidance.within_speed(wanted + self._response.trim, self._speed)
         self._fleet.set_velocity(self.number, self._command.tolist())

@@ -10,6 +10,7 @@ from ground.clearance.plan import flight_traffic, onboard_radio
 from ground.files import Drone
 from ground.fleet import SimulatedFleet
 from ground.flight import Pose
+from ground.flight.cameras import POSE_PARAMETERS
 from ground.flight.run import fly_fleet
 from ground.flight.virtual import virtual_setup, with_apps
 from ground.live import Controls
@@ -81,6 +82,8 @@ class Rig:
         fleet = self.fleet = _ScriptedFleet(
             self.swarm, self.radio.traffic if self.radio else traffic
         )
+        if poses == self.poses:  # as --mocap does
+            fleet.flight_parameters |= POSE_PARAMETERS
         fleet.between_ticks, set_velocity = self._act, fleet.set_velocity
 
         def noting(drone, velocity):
