@@ -260,7 +260,7 @@ class Pilot:
 
     def excuse(self) -> None:
         """The app aboard has not let go yet, so the station's commands have had no effect."""
-        self._judged = _NONE
+        self._response.excuse()
 
     def guide(self, around: Surroundings, *, gathering: bool) -> None:
         """One tick of whatever it does outside the formation."""

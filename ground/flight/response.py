@@ -31,7 +31,8 @@ class Response:
         return limited(self.shortfall * [1, 1, 0], LARGEST_TRIM)
 
     def excuse(self) -> None:
-        """Its height integrator starts afresh: at take-off, and from 2026.08 on after levelling."""
+        """Its height is not judged for a while, as when the firmware's integrator starts afresh: at
+        take-off, and from 2026.08 on after levelling."""
         self._excused = WINDING_TIME
 
     def update(self, command: Floats, position: Floats, judged: Floats) -> None:
