@@ -28,7 +28,7 @@ TRAVEL_ERROR = 0.12  # of the way that the swarm has come, by its errors of scal
 MARK_ERROR = 0.1  # m
 OWN_ERROR = 0.12  # m; twice a drone's usual error within the swarm, since that peaks so often
 TAKE_OFF_TIME = 10.0  # s of drift before the manoeuvre begins
-DEVIATIONS = 3
+DEVIATIONS = 3.5
 
 
 def check_radio_count(scenario: Scenario) -> Finding:

@@ -50,7 +50,6 @@ class SceneView {
     if (!this.miniature) this.#drawTrails(context);
     if (this.showLinks) this.#drawLinks(context);
     if (!this.miniature) this.#drawTargets(context);
-    for (const place of this.references) drawReference(context, ...this.project(place));
     if (frame.believed && !this.miniature) this.#drawBeliefs(context);
     this.#drawAgents(context);
     drawText(context, this.caption, 10, 14, { weight: 600 });
@@ -253,6 +252,7 @@ class SceneView {
   }
 
   #drawBeliefs(context) {
+    for (const place of this.references) drawReference(context, ...this.project(place));
     const [marks, ties] = [new Path2D(), new Path2D()];
     this.frame.status.forEach((status, i) => {
       const belief = this.#projectAgent(this.frame.believed, i);
