@@ -260,7 +260,7 @@ class SceneView {
       addBelief(marks, ...belief);
       addLine(ties, ...belief, ...this.points[i]);
     });
-    strokePath(context, ties, { colour: BELIEF_STYLE.colour, dash: [2, 3] });
+    strokePath(context, ties, { ...BELIEF_STYLE, alpha: 0.45 });
     strokePath(context, marks, BELIEF_STYLE);
   }
 
