@@ -57,14 +57,14 @@ def test_what_goes_in_tick_by_tick_comes_out(path, live):
 @pytest.mark.parametrize(
     ("stored", "in_memory"),
     [
-        (layout.STORED_ROW, ROW),
-        (layout.STORED_READINGS, READINGS),
-        (layout.STORED_READINGS["reference"], READINGS["reference"]),
-        (layout.STORED_ARRIVAL, ARRIVAL),
+        ([layout.STORED_ROW, layout.STORED_BELIEF], ROW),
+        ([layout.STORED_READINGS, layout.STORED_RANGES], READINGS),
+        ([layout.STORED_READINGS["reference"]], READINGS["reference"]),
+        ([layout.STORED_ARRIVAL], ARRIVAL),
     ],
 )
 def test_the_file_has_a_place_for_every_field_of_a_log(stored, in_memory):
-    assert set(stored.names) == set(in_memory.names)
+    assert {name for part in stored for name in part.names} == set(in_memory.names)
 
 
 def test_true_positions_may_come_later_and_in_part(path):
