@@ -26,29 +26,6 @@ MAX_SOURCE_BYTES = MIB
 MethodSource = Method | Path | str
 
 _UNDEFINED = r"name '(\w+)' is not defined"
-# For a refusal that brings no fix: what its text or its line looks like, and what the author should
-# do. The first match wins.
-_SUBSET_HINTS = (
-    (r"\b(print|breakpoint|assert|raise|pdb)\b", "remove it, or run garkf sim with --uncompiled"),
-    (r"\b(np|numpy|math)\.", "write it as a loop over the axes; onboard.kit has sqrt and dot"),
-    (r"\*\*", "multiply it out, or use sqrt"),
-    (r"^`(while|for)\b", "write a loop as `for i in range(count)`"),
-    (
-        r"^`[:\[{]|^`.* @ |: (Vector|Matrix)`|^(Vector|Matrix)\(",
-        "keep arrays in the state, and loop",
-    ),
-    (r"^`\(.*,", "assign one value at a time"),
-    (r"^`[^`]* [<>]=? [^`]* [<>]=? ", "join two comparisons with `and`"),
-    (
-        r"neither built in",
-        "put @kernel above your own function; built in are sqrt, abs, min and max",
-    ),
-    (r"where bool is needed", "compare it with something"),
-    (r"where None is needed", "return nothing, and write the result into the state"),
-    (r"where (f32|int|u32) is needed|would become", "convert with f32(), int() or u32()"),
-    (r"takes \d+ arguments", "pass each of them, in order"),
-    (r"", "keep to the subset that docs/own-method.md lists"),
-)
 
 
 def load_method(source: MethodSource, *, compiled: bool = True) -> Method:
@@ -143,9 +120,7 @@ def explain(error: BaseException, file: str | None = None) -> InputError | None:
     """None unless the error is about a user's method, or passed through one."""
     if isinstance(error, MethodError) and (found := re.match(r"(.*?):(\d+): (.*)", str(error))):
         problem, _, fix = found[3].partition("; ")
-        line = linecache.getline(found[1], int(found[2])).partition("#")[0]
-        hints = (hint for pattern, hint in _SUBSET_HINTS if re.search(pattern, f"{problem} {line}"))
-        return _at(found[1], int(found[2]), problem, fix or next(hints))
+        return _at(found[1], int(found[2]), problem, fix or "see docs/own-method.md")
     if isinstance(error, SyntaxError) and error.filename == file:
         fix = "correct it, or look for a missing colon, bracket or quote before it"
         if isinstance(error, IndentationError):

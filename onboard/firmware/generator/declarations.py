@@ -25,12 +25,12 @@ ROOM_FIELD = "own"  # where a method's subclass has its fields
 _RESERVED = """
     auto bool case char const default do double enum extern false float goto inline int long
     register restrict short signed sizeof static struct switch true typedef union unsigned void
-    volatile
+    volatile fabsf sqrtf int32_t uint32_t INFINITY NAN NULL
 """
 
 
 def check_name(source: Source, node: ast.stmt | ast.arg, name: str) -> None:
-    if name in _RESERVED.split() or not name.isascii():
+    if name in _RESERVED.split() or name.lower().startswith("garkf") or not name.isascii():
         raise source.error(node, f"{name} cannot be a name in C; choose another")
 
 
@@ -43,6 +43,8 @@ def declare_constant(source: Source, symbols: Symbols, node: ast.Assign) -> list
     """Nothing for a value that is no scalar of the subset; a kernel that uses it is refused."""
     name = ast.unparse(node.targets[0])
     value = getattr(source.module, name, None)
+    if symbols.prefix:
+        symbols.constants.pop(name, None)  # a shared one that it hides
     if isinstance(value, np.float32) and np.isfinite(value):
         kind, text = F32, float_literal(float(value))
     elif isinstance(value, np.uint32) or (type(value) is int and LARGEST_INT < value < 2**32):

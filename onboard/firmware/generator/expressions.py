@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from onboard.firmware.generator.advice import BY_ELEMENT, UNCOMPILED, advice
 from onboard.firmware.generator.declarations import LARGEST_INT, float_literal
 from onboard.firmware.generator.source import Source
 from onboard.firmware.generator.symbols import (
     BOOL,
     F32,
     INT,
+    NONE,
     U32,
     WIDE,
     Array,
@@ -84,7 +86,7 @@ _BUILTINS: dict[tuple[str, tuple[Type, ...]], str] = {
     ("min", (INT, INT)): "garkf_min",
     ("max", (INT, INT)): "garkf_max",
 }
-BY_ELEMENT = "work on it element by element, in `for axis in range(dim)`"
+LARGEST_FLOAT = float(np.finfo(np.float32).max)
 _CASTS = {"f32": F32, "int": INT, "u32": U32}
 
 
@@ -100,7 +102,7 @@ class Expressions:
         extends = isinstance(value.type, Struct) and value.type.base == wanted
         if value.type != wanted and not (extends or (wanted == U32 and value.natural)):
             problem = f"`{ast.unparse(node)}` is {value.type.name}, where {wanted.name} is needed"
-            raise self._source.error(node, problem)
+            raise self._source.error(node, f"{problem}; {_conversion(value.type, wanted)}")
         return value
 
     def value(self, node: ast.expr) -> Value:
@@ -151,7 +153,9 @@ class Expressions:
                 return self._cast(_CASTS[name], argument)
             case ast.Call(ast.Name(name), _, []):
                 return self._call(node, name)
-        raise self._source.error(node, f"`{ast.unparse(node)}` is outside the subset")
+        raise self._source.error(
+            node, f"`{ast.unparse(node)}` is outside the subset; {advice(node)}"
+        )
 
     def binary(
         self, node: ast.expr | ast.stmt, left: Value, operator: ast.operator, right: Value
@@ -160,7 +164,7 @@ class Expressions:
         symbol, binding, kinds = OPERATORS.get(type(operator), ("", Binding.ATOM, ()))
         if kind not in kinds:
             raise self._source.error(
-                node, f"`{ast.unparse(node)}`: no such operator on {kind.name}"
+                node, f"`{ast.unparse(node)}`: no such operator on {kind.name}; {advice(operator)}"
             )
         if binding == Binding.BITS:
             text = f"{left.within(Binding.UNARY)} {symbol} {right.within(Binding.UNARY)}"
@@ -207,15 +211,21 @@ class Expressions:
         text, kind, *_ = self.value(node.value)
         for index in node.slice.elts if isinstance(node.slice, ast.Tuple) else [node.slice]:
             if not isinstance(kind, Array):
-                raise self._source.error(node, f"{kind.name} cannot be indexed")
+                raise self._source.error(node, f"{kind.name} cannot be indexed; drop the index")
             place = self.expect(index, INT).text
             if place.startswith("-") or (place.isdigit() and int(place) >= (kind.length or 2**31)):
-                raise self._source.error(node, f"index {place} is outside {kind.name}")
+                raise self._source.error(
+                    node, f"index {place} is outside {kind.name}; count from 0, within its length"
+                )
             text, kind = f"{text}[{place}]", kind.element
         return Value(text, kind)
 
     def _cast(self, kind: Scalar, argument: ast.expr) -> Value:
         match argument:
+            case ast.Constant(float(size)) | ast.UnaryOp(_, ast.Constant(float(size))) if (
+                size > LARGEST_FLOAT
+            ):
+                raise self._source.error(argument, f"{size} does not fit an f32; use 1e30 at most")
             case ast.Constant(int() | float() as number) if kind == F32:
                 return Value(float_literal(number), F32)
             case ast.UnaryOp(ast.USub(), ast.Constant(int() | float() as number)) if kind == F32:
@@ -227,15 +237,20 @@ class Expressions:
         if value.type == kind or (value.type, kind) == (WIDE, U32):
             return Value(value.text, kind, value.binding)
         if value.type not in (F32, INT, U32, BOOL):
-            raise self._source.error(argument, f"{value.type.name} cannot become {kind.name}")
+            raise self._source.error(
+                argument, f"{value.type.name} cannot become {kind.name}; {BY_ELEMENT}"
+            )
         return Value(f"({kind.c}){value.within(Binding.ATOM)}", kind, Binding.UNARY)
 
     def _call(self, node: ast.Call, name: str) -> Value:
+        if name in ("print", "breakpoint"):
+            raise self._source.error(node, f"compiled code has no {name}; {UNCOMPILED}")
         if signature := self._symbols.functions.get(name):
             if len(node.args) != len(signature.parameters):
-                raise self._source.error(
-                    node, f"{name} takes {len(signature.parameters)} arguments"
+                wanted = (
+                    f"{len(signature.parameters)} arguments; pass {', '.join(signature.parameters)}"
                 )
+                raise self._source.error(node, f"{name} takes {wanted}")
             pairs = zip(node.args, signature.parameters.values(), strict=True)
             arguments = ", ".join(self.expect(*pair).reference for pair in pairs)
             return Value(f"{signature.c}({arguments})", signature.result)
@@ -243,5 +258,18 @@ class Expressions:
         kinds = tuple(value.type for value in values)
         if (name, kinds) not in _BUILTINS:
             call = f"{name}({', '.join(kind.name for kind in kinds)})"
-            raise self._source.error(node, f"{call} is neither built in nor a kernel defined above")
+            fix = "put @kernel above your own function. Built in are sqrt, abs, min and max"
+            raise self._source.error(
+                node, f"{call} is neither built in nor a kernel defined above; {fix}"
+            )
         return Value(f"{_BUILTINS[name, kinds]}({', '.join(v.text for v in values)})", kinds[0])
+
+
+def _conversion(given: Type, wanted: Type) -> str:
+    if wanted == NONE:
+        return "return nothing, and write the result into the state"
+    if wanted == BOOL:
+        return "compare it with something"
+    if wanted in _CASTS.values() and isinstance(given, Scalar):
+        return f"convert it with {wanted.name}()"
+    return BY_ELEMENT if isinstance(given, Array) else f"give it a {wanted.name}"

@@ -1,11 +1,14 @@
 """Kernels and their statements. A kernel may call only those above it, so none can recurse."""
 
 import ast
-from collections.abc import Iterator
+import builtins
+import re
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from onboard.firmware.generator.advice import BY_ELEMENT, advice
 from onboard.firmware.generator.declarations import check_name
-from onboard.firmware.generator.expressions import BY_ELEMENT, OPERATORS, Binding, Expressions
+from onboard.firmware.generator.expressions import OPERATORS, Binding, Expressions
 from onboard.firmware.generator.source import Source, comment, indented
 from onboard.firmware.generator.symbols import (
     BOOL,
@@ -64,6 +67,9 @@ class Function:
             raise self._source.error(
                 node, "a kernel returns a scalar or None; write into a parameter"
             )
+        self._check_names_exist(parameters)
+        if self._result != NONE and not _always_returns(node.body):
+            raise self._source.error(node, f"{node.name} may end without a value; add a `return`")
         self._expressions.scope.update(parameters)
         docstring = ast.get_docstring(node)
         body = self._block(node.body[1:] if docstring else node.body)
@@ -78,10 +84,21 @@ class Function:
         opening = f"{storage} {self._result.c} {name}({listed}) {{"
         return ["", *comment(docstring), opening, *body, "}", ""]
 
+    def _check_names_exist(self, parameters: Collection[str]) -> None:
+        """C would find a shared name that the module has not imported, and Python would not."""
+        names = [each for each in ast.walk(self._node) if isinstance(each, ast.Name)]
+        known = {*parameters, *vars(self._source.module), *vars(builtins)}
+        known |= {name.id for name in names if isinstance(name.ctx, ast.Store)}
+        for name in (name for name in names if name.id not in known):
+            fix = "import it from onboard.kit, or check its spelling"
+            raise self._source.error(name, f"{name.id} is not defined; {fix}")
+
     def _parameters(self) -> dict[str, Type]:
         given, parameters = self._node.args, {}
         if given.defaults or given.vararg or given.kwarg or given.kwonlyargs or given.posonlyargs:
-            raise self._source.error(self._node, "a kernel has plain parameters only")
+            raise self._source.error(
+                self._node, "a kernel has plain parameters only; drop defaults and *"
+            )
         for parameter in given.args:
             if parameter.annotation is None:
                 raise self._source.error(
@@ -138,7 +155,9 @@ class Function:
                 kind = expressions.binary(node, left, operator, right).type
                 # Storing to a u32 field narrows the result; a local would stay wide.
                 if kind != left.type and (left.type != U32 or isinstance(target, ast.Name)):
-                    raise self._source.error(node, f"{left.type.name} would become {kind.name}")
+                    raise self._source.error(
+                        node, f"{left.type.name} would become {kind.name}; write x = u32(x + y)"
+                    )
                 text = f"{left.text} {OPERATORS[type(operator)][0]}= {right.text}"
             case ast.Expr(ast.Call() as call):
                 text = expressions.value(call).text
@@ -152,13 +171,17 @@ class Function:
                 text = ast.unparse(node)
             case _:
                 first_line = ast.unparse(node).splitlines()[0]
-                raise self._source.error(node, f"`{first_line}` is outside the subset")
+                raise self._source.error(
+                    node, f"`{first_line}` is outside the subset; {advice(node)}"
+                )
         return [f"{text};{self._source.beside(node)}"]
 
     def _declare(self, node: ast.stmt, name: str, value: ast.expr, kind: Type) -> str:
         check_name(self._source, node, name)
         if kind in (WIDE, NONE):
-            raise self._source.error(node, f"{name} cannot hold {kind.name}")
+            raise self._source.error(
+                node, f"{name} cannot hold {kind.name}; give it a value of the subset"
+            )
         initial = self._expressions.expect(value, kind).reference
         self._expressions.scope[name] = kind
         return f"{self._variable(name, kind)} = {initial}"
@@ -188,14 +211,20 @@ class Function:
     def _loop(self, node: ast.For, name: str, span: list[ast.expr]) -> list[str]:
         check_name(self._source, node, name)
         if name in self._expressions.scope:
-            raise self._source.error(node, f"{name} is already in use")
+            raise self._source.error(node, f"{name} is already in use; rename the counter")
         # Python reads the bound once and resets the counter; C would see a change to either.
         read = {name} | {ast.unparse(part) for part in ast.walk(span[-1])}
         for target in (target for statement in node.body for target, _ in _stores(statement)):
             if ast.unparse(target) in read:
-                raise self._source.error(target, "a loop may not change its counter or bound")
+                raise self._source.error(
+                    target, "a loop may not change its counter or bound; use another name"
+                )
         *start, stop = (self._expressions.expect(bound, INT) for bound in span)
-        if _is_over_axes(node) and _weight(node) <= self._effort.over_axes:
+        if (
+            _is_over_axes(node)
+            and not _misuses_dim(self._node)
+            and _weight(node) <= self._effort.over_axes
+        ):
             opening = f"GARKF_EACH_AXIS({name}, {stop.text})"
         elif _is_over_capacity(node) and _weight(node) <= self._effort.over_slots:
             opening = f"GARKF_EACH_SLOT({name}, {stop.text})"
@@ -210,6 +239,19 @@ class Function:
 
 def _is_over_axes(loop: ast.For) -> bool:
     return ast.unparse(loop.iter) in [f"range({count})" for count in AXIS_COUNTS]
+
+
+def _misuses_dim(function: ast.FunctionDef) -> bool:
+    """Whether it sets `dim` to something that may be neither 2 nor 3."""
+    values = (ast.unparse(value) for target, value in _stores(function) if _root(target) == "dim")
+    return not all(re.fullmatch(r"dimension\(\w+\)|3 if .* else 2", value) for value in values)
+
+
+def _always_returns(block: list[ast.stmt]) -> bool:
+    match block:
+        case [*_, ast.If(_, body, orelse)]:
+            return _always_returns(body) and _always_returns(orelse)
+    return bool(block) and isinstance(block[-1], ast.Return)
 
 
 def _is_over_capacity(loop: ast.For) -> bool:

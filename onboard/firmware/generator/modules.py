@@ -81,6 +81,9 @@ class _Translation:
                         symbols.borrow(self._scopes[origin], alias.name)
                 case ast.Assign([ast.Name()]):
                     body += declare_constant(source, symbols, node)
+                case ast.AnnAssign(ast.Name() as target, _, ast.expr() as value):
+                    plain = ast.copy_location(ast.Assign([target], value), node)
+                    body += declare_constant(source, symbols, plain)
                 case ast.ClassDef():
                     body += declare_class(source, symbols, node)
                 case ast.FunctionDef(decorator_list=[ast.Name("kernel")]):

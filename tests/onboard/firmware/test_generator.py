@@ -1,6 +1,7 @@
 """What the generator writes, and what it refuses."""
 
 import importlib.util
+import re
 import subprocess
 import textwrap
 
@@ -92,13 +93,30 @@ def test_names_comments_and_brackets_carry_over(tmp_path):
         ("if n: n = 0", "where bool is needed"),
         ("for i in range(n): n -= 1", "may not change its counter or bound"),
         ("for i in range(0, 9, 2): n += i", "outside the subset"),
+        ("x = dot(thing.place, other.place, 2)", "dot is not defined; import it"),
+        ("x = thing.place + other.place", "element by element"),
+        ("x = thing.mas", "did you mean mass"),
+        ("print(x)", "uncompiled"),
+        ("x, n = x, n", "outside the subset"),
         ("if n > 0: y = x\nx = y", "not assigned in this block"),
     ],
 )
 def test_what_is_outside_the_subset_is_refused_with_its_line(tmp_path, body, complaint):
     line = PREAMBLE.count("\n") + body.count("\n") + 1
-    with pytest.raises(SubsetError, match=rf"sample\.py:{line}: .*{complaint}"):
+    with pytest.raises(SubsetError, match=rf"sample\.py:{line}: .*{complaint}") as raised:
         translated(tmp_path, f"{body}\nreturn x")
+    assert re.search("; ", str(raised.value)), "it gives no fix"
+
+
+def test_a_kernel_with_a_result_must_always_return_it(tmp_path):
+    with pytest.raises(SubsetError, match="may end without a value"):
+        translated(tmp_path, "if n > 0:\n    return x")
+
+
+def test_only_a_true_dimension_is_unrolled_as_one(tmp_path):
+    body = "dim = {}\nfor axis in range(dim):\n    x += x\nreturn x"
+    assert "GARKF_EACH_AXIS" in translated(tmp_path, body.format("3 if n > 0 else 2"))["sample.h"]
+    assert "axis < dim" in translated(tmp_path, body.format("n"))["sample.h"]
 
 
 def test_a_struct_laid_out_unlike_numpy_does_not_compile(host, tmp_path):
