@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 from onboard.methods import BUNDLED, find_method
 from protocol import decode, encode
 from protocol import messages as m
-from protocol.chunks import Assembler, split
+from protocol.chunks import split
 from sim_backend.briefing import COUNTER_NAMES, configuration_message
 from sim_backend.network import Network, NodeError
 from sim_backend.node import PythonNode
 from tests.protocol.strategies import any_message, messages_of, values
+from tests.sim_backend.first_version import FirstVersion
 from tests.sim_backend.missions import mission
 
 ORIGIN = (0.0, 0.0, 0.0)
@@ -106,19 +107,6 @@ def test_any_configuration_gives_a_command_within_its_limit(data):
         arrivals = [m.Arrival(beacon, tuple(random.normal(size=3).tolist())) for beacon in beacons]
         command = ask(node, m.Sense(tick, ORIGIN, ORIGIN), *arrivals, m.Act())[-1]
         assert np.linalg.norm(command.velocity) <= drawn.max_speed
-
-
-class FirstVersion:
-    """Answers as version 1 did: it knows no `Setup`."""
-
-    def __init__(self):
-        self.assembler = Assembler()
-
-    def exchange(self, frames):
-        [whole] = filter(None, (self.assembler.add(decode(frame)) for frame in frames))
-        if isinstance(message := decode(whole), m.Configuration) and message.version != 1:
-            return [encode(m.Acknowledgement(message.sequence, m.Result.WRONG_VERSION))]
-        return []
 
 
 @pytest.mark.parametrize(

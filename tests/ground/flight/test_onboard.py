@@ -25,6 +25,7 @@ from sim_backend.virtual import (
 from tests.ground.flight.rig import CLOSE, SMALL, STACKED, Rig, kinds, worst_error
 from tests.ground.flight.test_safety import assert_taken_out
 from tests.ground.worlds import QUIET
+from tests.sim_backend.first_version import FirstVersion
 
 LOW = {"flight.altitude": 0.5}
 BRIEF = LOW | {"duration": 3.5}
@@ -286,3 +287,25 @@ def test_real_radios_are_given_a_rate_limit(monkeypatch):
     with pytest.raises(SystemExit) as built:
         fly(SMALL, roster=[f"radio://0/80/2M/E7E7E7E70{n}" for n in (1, 2, 3)], onboard=True)
     assert built.value.code._sessions[1].uri == "radio://0/80/2M/E7E7E7E701?rate_limit=62"
+
+
+class _FirstApp:
+    """Answers as version 1 did: it knows no `Setup`."""
+
+    def __init__(self, _drone):
+        self.node = FirstVersion()
+
+    def tick(self, host):
+        for reply in self.node.exchange(iter(host.receive, None)):
+            host.send(reply)
+        return 4
+
+    def on_peer_packet(self, host, data):
+        return
+
+
+def test_a_drone_with_the_first_releases_app_is_refused_by_name():
+    rig = Rig(onboard=True, apps=lambda n: (_FirstApp if n == 2 else firmware_app)(n))
+    with pytest.raises(PreflightError, match=r"drone 2 \(cf2\) runs another version") as refusal:
+        rig.fly()
+    assert len(refusal.value.findings) == 1

@@ -101,6 +101,14 @@ def test_a_released_simulation_replays_exactly_or_names_what_has_changed(name):
     assert replay.changed == (may_change if replay.differing else ())
 
 
+def test_a_released_flight_replays_exactly():
+    recording = open_recording(RELEASED / "ga-rkf-flight.mcap")
+    replay = replay_recording(recording)
+    assert (recording.complete, recording.summary["landed"]) == (True, 2)
+    assert replay.commands >= 75
+    assert (replay.differing, replay.changed) == (0, ())
+
+
 def test_a_revised_method_is_named(path, capsys, monkeypatch):
     record(path, short(**{"estimator.kind": "rkf"}))
     assert run_json(capsys, "replay", path)[1]["changed"] == []
