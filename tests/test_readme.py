@@ -17,7 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_demo_compares_the_estimators_and_writes_its_report(run_garkf):
-    (recipe,) = re.findall(r"\$\(BIN\)/garkf (.*)", (ROOT / "Makefile").read_text())
+    (recipe,) = re.findall(r"(?m)^demo:.*\n\t\$\(BIN\)/garkf (.*)", (ROOT / "Makefile").read_text())
     status, out, _ = run_garkf(*shlex.split(recipe))
     assert status == 0
     verdicts = dict(re.findall(r"(?m)^ (\S+) .* (held|LOST) *$", out))

@@ -44,7 +44,10 @@ def test_each_bundled_scenario_holds_with_nothing_clamped_or_rejected(name):
     result = simulate(name, runs=3, arrays=False)
     assert result.scenario.notes == ()
     assert result.delivered_fraction < 0.6
-    assert result.mean_error <= (0.02 if name == "hexagon" else 0.001)
+    if name == "ranges":  # the swarm drifts as a whole, and holds only its shape
+        assert result.shape_rms <= 0.08
+    else:
+        assert result.mean_error <= (0.02 if name == "hexagon" else 0.001)
     assert result.min_separation > 0.3
     for counter in ("clamped_values", "bad_beacons", "bad_sensors", "restarts"):
         assert result.counters[counter] == 0

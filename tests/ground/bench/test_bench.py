@@ -168,7 +168,8 @@ def test_the_c_core_serves_until_it_is_unplugged(tool, capsys, monkeypatch):
         flags = ["--serial", name, "--serial-agents", 2, "--json"]
         status, _, printed = run_command(capsys, "sim", *SHORT, *flags)
     assert status == 1
-    assert printed == f"garkf: {name}: agent 2: the port is gone or blocked. Check the cable.\n"
+    messages = [line for line in printed.splitlines() if not line.startswith("note: ")]
+    assert messages == [f"garkf: {name}: agent 2: the port is gone or blocked. Check the cable."]
 
 
 def test_the_far_end_says_when_it_is_unplugged():
