@@ -58,31 +58,29 @@ def broken_fix(paper: Scenario, radio: Scenario) -> None:
         )
 
 
-def avoidance(paper: Scenario, radio: Scenario) -> None:
-    for name, scenario, scatter in (("radio", radio, 0.6), ("paper", paper, 1.4)):
-        for enabled in (True, False):
-            base = scenario.changed({"fault": [], "safety.avoidance": enabled})
-            runs = [resilience.approach(base, seed, scatter) for seed in range(1000)]
-            closest, deaf, arrival = np.array(runs).T
-            inside = closest < base.spec.safety.radius
-            print(
-                f"{name}, avoidance {'on' if enabled else 'off'}: closest {closest.min():.3f} m; "
-                f"{inside.sum()} of 1000 inside the radius, {deaf[inside].sum():.0f} of them deaf "
-                f"from the start; all in place after {np.median(arrival):.1f} s in the median, "
-                f"{arrival.max():.1f} s at worst; {(arrival > 12).sum()} after 12 s, "
-                f"{np.isinf(arrival).sum()} shut out"
-            )
+def avoidance(_paper: Scenario, radio: Scenario) -> None:
+    """Avoidance was tuned on the first thousand seeds."""
+    for enabled, first in ((False, 0), (True, 0), (True, 1000)):
+        base = radio.changed({"fault": [], "safety.avoidance": enabled})
+        runs = [resilience.approach(base, seed, scatter=0.6) for seed in range(first, first + 1000)]
+        closest, deaf, arrival = np.array(runs).T
+        inside = closest < base.spec.safety.radius
+        print(
+            f"avoidance {'on' if enabled else 'off'}, from seed {first}: "
+            f"{inside.sum()} of 1000 inside the radius, {deaf[inside].sum():.0f} of them deaf from "
+            f"the start; closest {closest.min():.3f} m; {np.isinf(arrival).sum()} shut out; all in "
+            f"place after {np.median(arrival):.1f} s in the median, {arrival.max():.1f} s at worst"
+        )
 
 
 def depth(_paper: Scenario, _radio: Scenario) -> None:
-    scenario = resilience.long_swarm(25)
-    hops = resilience.hop_counts(scenario.formation)
-    traces = (simulate(scenario, seed=seed).trace for seed in range(SEEDS))
-    settled = scenario.spec.settle_time
-    errors = np.mean([resilience.squared_errors(t)[t.time >= settled].mean(0) for t in traces], 0)
-    for hop in range(1, hops.max() + 1):
-        rms = errors[hops == hop].mean() ** 0.5
-        print(f"{hop} hops, {(hops == hop).sum()} of {len(hops)} agents: RMS {100 * rms:.1f} cm")
+    for compass in (0, 1):
+        scenario = resilience.long_swarm(25).changed({"method.compass": compass})
+        hops, settled = resilience.hop_counts(scenario.formation), scenario.spec.settle_time
+        traces = (simulate(scenario, seed=seed).trace for seed in range(3))
+        errors = [resilience.squared_errors(t)[t.time >= settled].mean(axis=0) for t in traces]
+        by_hop = (np.mean(errors, axis=0)[hops == hop].mean() for hop in range(1, hops.max() + 1))
+        print(f"compass {compass}, RMS in cm by hop:", *(f"{100 * e**0.5:.1f}" for e in by_hop))
 
 
 def random(_paper: Scenario, _radio: Scenario) -> None:
