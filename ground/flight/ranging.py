@@ -22,6 +22,7 @@ from ground.clearance.onboard import HEARTBEAT_RATE
 from ground.files import Drone
 from ground.fleet import Fleet
 from ground.fleet.frame import Frame
+from ground.flight.guidance import lying_near
 from ground.flight.onboard import OnboardSteering
 from ground.flight.pilot import ON_ITS_WAY, Pilot
 from ground.flight.remote import Remote
@@ -79,6 +80,8 @@ class RangingSteering(OnboardSteering):
         self._align(pilot, remote)
         if not (loss := _LOSSES.get(self._bearings.get(pilot.agent, Bearings.FOUND))):
             return danger
+        if pilot.in_flight:
+            pilot.fallen = lying_near(pilot.tracker.position)
         if danger and remote.mode is Action.LAND:
             return f"has lost {loss}, and lands by itself"
         if was_on_its_way and remote.mode is Action.STOP and remote.asked != Action.FORMATION:

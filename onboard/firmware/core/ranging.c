@@ -57,13 +57,14 @@ void garkf_pilot_locate(GarkfPilot *pilot, uint32_t last_tick, const GarkfPort *
     GarkfNode *node = &pilot->node;
     GarkfLocaliser *localiser = &node->ranger.localiser;
     GarkfReadings *own = &pilot->own;
-    // On the floor the deck is too near to focus, and there is no motion to miss.
+    // On the floor the deck is too near to focus, and whatever it reads, the drone stands still.
+    static const GarkfVector STILL = {0.0f};
     bool tracks = !own->flying || own->velocity_variance < BLIND_VARIANCE;
     bool sees = pilot->blindness_ms == 0 && tracks;
     node->tick = node->stepping ? node->tick : pilot->time.tick;  // for the drop rule
     follow_clock(localiser, last_tick);
     garkf_find_self(&node->ranger, &node->state, (int32_t)(pilot->time.tick & UINT16_MAX),
-            sees ? own->position[2] : GARKF_NOWHERE, own->velocity);
+            sees ? own->position[2] : GARKF_NOWHERE, own->flying ? own->velocity : STILL);
     if (ground && pilot->blindness_ms == 0) {
         report(pilot, ground);
     }
