@@ -99,11 +99,14 @@ class Method:
 
     @property
     def hooks(self) -> Hooks:
-        """The step's first argument. The first use compiles the method, or loads it."""
-        if self._table is None:
-            with _LINKING:
-                self._table = self._table or self._link()
-        return self._table.address
+        """The step's first argument."""
+        return (self._table or self.compile()).address
+
+    def compile(self) -> Table:
+        """Or loads it. The first use of `hooks` does so too, if the wait can be afforded then."""
+        with _LINKING:
+            self._table = self._table or self._link()
+        return self._table
 
     def check(self) -> None:
         """Call after stepping: raises what an uncompiled kernel did."""

@@ -80,7 +80,7 @@ def _compile(jobs: list[str]) -> None:
         if job == "physics":
             _compile_the_physics()
         else:
-            assert find_method(job).hooks
+            find_method(job).compile()
 
 
 def _compile_the_physics() -> None:

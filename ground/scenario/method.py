@@ -39,7 +39,7 @@ def load_method(source: MethodSource, *, compiled: bool = True) -> Method:
     text = read_text(path, MAX_SOURCE_BYTES)
     with blaming_method(str(path)):
         method = method_from_source(text, str(path), compiled)
-        method.hooks  # noqa: B018  # compiles it, before anything has begun
+        method.compile()  # before anything has begun
     return method
 
 
