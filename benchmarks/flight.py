@@ -1,7 +1,7 @@
 """Flies bundled scenarios in real time through cflib, several times on each virtual swarm.
 
 Run `OMP_NUM_THREADS=1 python -m benchmarks.flight` on a quiet machine; it takes seven minutes. It
-prints the tables of docs/first-flight.md and docs/onboard-flight.md, or with `station` or `onboard`
+prints a table for the station's steering and one for the app's, or with `station` or `onboard`
 only that one. The baseline for lateness is a loop that only sleeps.
 
 A virtual machine's host gives a sleeping core to others, and may be slow to give it back. So the

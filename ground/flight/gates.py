@@ -11,6 +11,7 @@ from ground.scenario.schema import SensingSection
 # m on each axis, in real flight logs: NanoBench, Bitcraze's positioning_dataset and UTIL.
 # Lighthouse is usually within 12 mm, but strays by up to 0.18 m.
 SCATTER = {"mocap": 0.013, "lighthouse": 0.03, "loco": 0.12}
+LOCO_VARIANCE = 0.0003  # m² on the floor. Loco settles at twice that, the others far below.
 # Without a fix the firmware's variance grows by 0.0005 m² in the first second, 0.006 m² in two.
 VARIANCE_RISE = 0.0005  # m²
 VARIANCE_FACTOR = 4.0  # times its variance on the floor, for a base station or anchor less
@@ -44,6 +45,8 @@ class Gates:
         """From the system that the scenario names, or else its `sigma`, unless the drone's own
         filter, settled on the floor, owns to more."""
         declared, settled = SCATTER.get(sensing.system or "", sensing.sigma), max(standing.variance)
+        if settled > LOCO_VARIANCE and sensing.model != "ranges":
+            declared = max(declared, SCATTER["loco"])
         return cls(max(declared, math.sqrt(settled)), VARIANCE_FACTOR * settled + VARIANCE_RISE)
 
     @property

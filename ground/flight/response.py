@@ -10,9 +10,9 @@ from ground.flight.guidance import limited
 
 MEMORY = 2.0  # s
 LARGEST_TRIM = 0.6  # m/s
-# m/s that a sound drone may lack for as long as that. Sideways it lacks the draught and a fifth of
+# m/s that a sound drone may lack for as long as that. Sideways it lacks a gusty wind and a fifth of
 # its speed; upwards its own integrator leaves nothing but its lag and others' downwash.
-LEVEL_SHORTFALL, VERTICAL_SHORTFALL = 0.8, 0.25
+LEVEL_SHORTFALL, VERTICAL_SHORTFALL = 0.95, 0.25
 WINDING_TIME = 3.0  # s that the firmware's height integrator needs to find a drone's weight
 FULL_THRUST = 58_000  # of 65535; the rest is needed to stay level
 TOO_WEAK = "it may be too heavy, or its battery or a motor weak"

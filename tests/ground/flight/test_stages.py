@@ -119,6 +119,13 @@ def test_a_door_that_moves_every_barometer_trips_nothing():
     assert rig.at(0.5, open_the_door).fly().ok
 
 
+def test_drones_on_loco_trip_nothing_although_the_scenario_says_lighthouse():
+    sensing = {"model": "positioning", "system": "lighthouse"}
+    result = Rig(BRIEF | {"sensing": sensing}, conditions=Conditions(system="loco")).fly()
+    assert result.ok, result.incidents
+    assert result.mean_error**0.5 > 0.1
+
+
 def test_a_flow_deck_is_refused_as_one():
     rig = Rig(conditions=Conditions(system="flow"))
     with pytest.raises(PreflightError, match=r"drone 1 \(cf1\) knows its height .* Flow deck"):
