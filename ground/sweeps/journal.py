@@ -32,6 +32,8 @@ Task = tuple[int, int]  # the index of a point, and of a seed
 class Journal:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
+        (begun_by,) = database.execute("SELECT version FROM sweep").fetchone()
+        self.other_release: str | None = None if begun_by == version("garkf") else begun_by
         rows = database.execute("SELECT point, run, figures FROM runs")
         self.finished: dict[Task, Figures] = {
             (point, run): _NOT_ALWAYS_STORED | json.loads(text) for point, run, text in rows
@@ -70,9 +72,9 @@ def _claim(
             database.execute("DELETE FROM runs")
             database.execute("DELETE FROM sweep")
             database.execute("INSERT INTO sweep VALUES (?, ?, ?)", identity)
-    elif stored[:2] != identity[:2]:
-        raise InputError(f"holds a sweep by garkf {stored[1]}", file=path, fix=_START_AFRESH)
-    elif stored != identity:
+    elif stored[0] != FORMAT:
+        raise InputError(f"holds a sweep by garkf {stored[1]}", file=path, fix="upgrade garkf")
+    elif stored[2] != identity[2]:
         problem = "holds a sweep with another scenario, method, grid or first seed"
         if str(stored[2]).partition(" ")[0] == identity[2].partition(" ")[0]:
             problem = "holds this sweep as it was before the method's file changed"

@@ -27,6 +27,7 @@ class SweepResult:
     seeds: range
     figures: list[list[Figures]] = field(repr=False)  # by point, then by seed
     resumed: int  # runs that an earlier call had finished
+    other_release: str | None = None  # of garkf, if one began the sweep
 
     @property
     def predates_drone_rms(self) -> bool:
@@ -47,8 +48,13 @@ class SweepResult:
 
     @property
     def notes(self) -> list[str]:
-        notes = ["Some stored runs lack drone_rms. --overwrite makes them anew."]
-        notes *= self.predates_drone_rms
+        notes = []
+        if self.resumed and self.other_release:
+            lack = ", and lack drone_rms" if self.predates_drone_rms else ""
+            notes.append(
+                f"Some stored runs are by garkf {self.other_release}, whose methods and vehicles "
+                f"may differ{lack}. --overwrite makes them anew."
+            )
         if bad := [row for row in self.runs() if row["bad_commands"]]:
             where = describe({key: bad[0][key] for key in (*self.points[0], "seed")})
             notes.append(

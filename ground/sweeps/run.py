@@ -53,7 +53,7 @@ def sweep(
         figures = [
             [journal.finished[p, run] for run in range(runs)] for p in range(len(grid.points))
         ]
-        result = SweepResult(grid.points, grid.seeds, figures, resumed)
+        result = SweepResult(grid.points, grid.seeds, figures, resumed, journal.other_release)
         if path is not None:
             write_results(path.parent, result, grid.scenario.name)
     return result

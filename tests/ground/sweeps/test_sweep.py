@@ -105,6 +105,8 @@ def test_an_unfinished_sweep_of_the_first_release_resumes(tmp_path):
     scenario = {"duration": 2.0, "dt": 0.05, "settle": 1.0, "formation": square}
     result = sweep(scenario, {"links.availability": [0.5, 1.0]}, runs=2, out=tmp_path)
     assert (result.resumed, result.predates_drone_rms) == (2, True)
+    (note,) = result.notes
+    assert "garkf 0.1.0, whose methods and vehicles may differ, and lack drone_rms" in note
     assert [row["drone_rms"] > 0 for row in result.runs()] == [False, True, False, True]
     assert all(row["mean_error"] > 0 for row in result.summary())
 
