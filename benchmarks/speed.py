@@ -26,16 +26,24 @@ from sim_backend.score import Scorer
 RADIO_RANGE = 3.5  # m, on a grid of 1 m
 
 
-def best_of(
-    repeats: int, work: Callable[[], object], clock: Callable[[], float] = time.perf_counter
-) -> float:
-    """Seconds."""
+def best_of(repeats: int, work: Callable[[], object]) -> float:
+    """Seconds of wall clock."""
     times = []
     for _ in range(repeats):
-        start = clock()
+        start = time.perf_counter()
         work()
-        times.append(clock() - start)
+        times.append(time.perf_counter() - start)
     return min(times)
+
+
+def sustained(work: Callable[[], object]) -> float:
+    """CPU seconds for one call, as the mean over a second or more. On a shared host the best of
+    many short calls would find a quiet moment that a long one cannot."""
+    start, calls = time.process_time(), 0
+    while (spent := time.process_time() - start) < 1.0:
+        work()
+        calls += 1
+    return spent / calls
 
 
 def run_batch(mission: Mission) -> float:
@@ -55,10 +63,7 @@ def baselines(scenario: Scenario) -> None:
         "FilterPy": lambda: FilterPyLoop(mission, seed=1).run(),
     }
     errors = {name: loop() for name, loop in loops.items()}
-    rounds = [
-        {name: best_of(1, loop, time.process_time) for name, loop in loops.items()}
-        for _ in range(5)
-    ]
+    rounds = [{name: sustained(loop) for name, loop in loops.items()} for _ in range(5)]
     best = {name: min(times[name] for times in rounds) for name in loops}
     for name, seconds in best.items():
         ratio = seconds / best["garkf"]
@@ -97,7 +102,7 @@ def grid(count: int, duration: float, avoiding: bool) -> Scenario:
 def measure_size(count: int, duration: float, avoiding: bool) -> tuple[int, float, float]:
     """In a process of its own: directed edges, seconds for the run, and peak memory in MB."""
     mission = build_mission(grid(count, duration, avoiding))
-    seconds = best_of(5, lambda: run_batch(mission), time.process_time)
+    seconds = min(sustained(lambda: run_batch(mission)) for _ in range(3))
     return len(mission.links), seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
