@@ -19,9 +19,7 @@ from protocol.codec import decode, encode
 from protocol.fields import ProtocolError
 from protocol.messages import VERSION, Action, Message, Result, Setup
 from sim_backend import log
-from sim_backend.briefing import configuration_message, read_setup, read_survey
-
-__all__ = ["Node", "PythonNode", "configuration_message", "is_dropped"]
+from sim_backend.briefing import read_setup, read_survey
 
 # Every receiver of a broadcast gets the same bytes, and messages are immutable.
 _decode = lru_cache(maxsize=512)(decode)

@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sim_backend.briefing import COUNTER_NAMES
 from sim_backend.log import READINGS, ROW, Log
 from sim_backend.mission import Mission
 from sim_backend.world import create_world
-
-__all__ = ["COUNTER_NAMES", "ROWS_PER_LOG", "Simulation"]
 
 ROWS_PER_LOG = 16384  # small enough to stay in a core's cache
 

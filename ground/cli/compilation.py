@@ -51,18 +51,21 @@ def compile_everything(stamp: Path) -> None:
     """All but a user's methods and flight on ranges. What a helper fails at is compiled later."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     count = min((cores or 1) - 1, len(_HELPERS_JOBS))
+    every_job = [job for group in _HELPERS_JOBS for job in group]
+    # A single helper would have more to do than this process.
+    own_jobs = {0: every_job, 1: ["anchored"]}.get(count, [])
     with ExitStack() as stack:
         helpers = []
         for number in range(count):
             jobs = [job for group in _HELPERS_JOBS[number::count] for job in group]
+            jobs = [job for job in jobs if job not in own_jobs]
             helpers.append(stack.enter_context(helper := _start(jobs)))
             stack.callback(helper.kill)
         _compile_the_loops()
+        _compile(own_jobs)
         for helper in helpers:
             with suppress(subprocess.TimeoutExpired):
                 helper.wait(_HELPER_TIMEOUT)
-    if not helpers:
-        _compile([job for group in _HELPERS_JOBS for job in group])
     with suppress(OSError):
         stamp.touch()
 

@@ -27,10 +27,9 @@ from onboard.methods import with_all_counters
 from protocol import encode, messages
 from protocol.drops import Rule
 from protocol.messages import Action
-from sim_backend.briefing import counter_names
+from sim_backend.briefing import configuration_message, counter_names
 from sim_backend.faults import Fault, FaultSchedule, RuleSlots
 from sim_backend.mission import Maneuver, Mission
-from sim_backend.node import configuration_message
 
 POLL_PERIOD = 0.01  # s
 TAKE_BACK_TIME = 1.0  # s for which the station steers on after the last reason to

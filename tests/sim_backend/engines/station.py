@@ -10,10 +10,9 @@ from ground.fleet.uplink import CLOCK_RATE, Uplink
 from protocol import decode, encode
 from protocol import messages as m
 from protocol.chunks import Assembler, split
-from sim_backend.briefing import counter_names
+from sim_backend.briefing import configuration_message, counter_names
 from sim_backend.engines import firmware_app
 from sim_backend.faults import RuleSlots
-from sim_backend.node import configuration_message
 from sim_backend.virtual import SwarmSetup, VirtualSwarm
 
 APP = b"\xde"  # the CRTP header of the app channel

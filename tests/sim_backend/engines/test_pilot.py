@@ -11,7 +11,7 @@ from ground.fleet.budget import Traffic, radio_load
 from ground.scenario import build_mission, load_scenario
 from protocol import messages as m
 from protocol.messages import Action, Result
-from sim_backend.node import configuration_message
+from sim_backend.briefing import configuration_message
 from sim_backend.virtual import FreezeEstimate, Phase, Reboot, SetClock
 from tests.sim_backend.engines.station import ALTITUDE, PARKING, Station
 
