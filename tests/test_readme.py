@@ -37,18 +37,32 @@ def test_the_python_example_runs():
     assert not names["result"].diverged
 
 
-@pytest.mark.realtime
-def test_the_commands_lead_to_the_paper_a_method_and_a_rehearsal(tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    shell = "".join(re.findall(r"```sh\n(.*?)```", README, re.DOTALL))
-    commands = re.findall(r"(?m)^garkf (.*)", shell)
-    assert len(commands) >= 6
-    for command in commands:
-        arguments = [sys.executable, "-m", "ground", *shlex.split(command, comments=True)]
-        done = subprocess.run(arguments, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+def follow(heading, folder):
+    """Runs the commands under one of the README's bold links, in a copy of the checkout."""
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    shell = re.search(rf"\*\*\[{heading}\].*?```sh\n(.*?)```", README, re.DOTALL)[1]
+    for command in shell.splitlines():
+        program, *arguments = shlex.split(command, comments=True)
+        assert program == "garkf"
+        launch = [sys.executable, "-m", "ground", *arguments]
+        done = subprocess.run(launch, cwd=folder, capture_output=True, text=True, timeout=300)
         assert done.returncode == 0, (command, done.stdout, done.stderr)
+
+
+def test_it_leads_to_the_papers_claims(tmp_path):
+    follow("Reproduce the paper", tmp_path)
     assert (tmp_path / "out" / "paper" / "claims.md").is_file()
-    assert "mine" in (tmp_path / "out" / "mine" / "report.html").read_text("utf-8")
+
+
+def test_it_leads_to_a_method_of_ones_own(tmp_path):
+    follow("Try your own method", tmp_path)
+    recording = open_recording(tmp_path / "out" / "mine")
+    assert (recording.header.estimator, recording.summary["diverged"]) == ("mine", False)
+
+
+@pytest.mark.realtime
+def test_it_leads_from_a_labs_files_to_a_rehearsal(tmp_path):
+    follow("Fly", tmp_path)
     flight = open_recording(tmp_path / "out" / "lab").summary
     assert flight["landed"] == 5
     assert flight["drone_rms"] < 0.1

@@ -140,10 +140,3 @@ def test_the_example_passes_every_check_without_a_note(run_garkf):
     assert json.loads(run_garkf("new", "lab.toml", *files, *roster, "--json")[1])["notes"] == []
     status, out, _ = run_garkf("check", "lab.toml", *roster, "--strict", "--json")
     assert (status, json.loads(out)["notes"]) == (0, [])
-
-
-@pytest.mark.realtime
-def test_a_lab_is_rehearsed_on_virtual_drones(new, run_garkf):
-    new("id,x,y,z\n4,2,1,0\n9,2.6,1,0\n7,3.2,1,0\n", "t,x,y,z\n0,0,0,0.6\n3,0.5,0,0.9\n")
-    status, out, errors = run_garkf("fly", "plans/lab.toml", "--virtual", "--json")
-    assert (status, json.loads(out)["landed"]) == (0, 3), errors
