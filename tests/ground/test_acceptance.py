@@ -45,9 +45,14 @@ def test_each_bundled_scenario_holds_with_nothing_clamped_or_rejected(name):
     assert result.scenario.notes == ()
     assert result.delivered_fraction < 0.6
     if name == "ranges":  # the swarm drifts as a whole, and holds only its shape
-        assert result.shape_rms <= 0.08
+        assert result.metrics()["shape_rms"] <= 0.08
+    elif result.scenario.spec.sensing.system:  # with a real system's errors, in a draught
+        assert result.drone_rms <= 0.045
     else:
         assert result.mean_error <= (0.02 if name == "hexagon" else 0.001)
     assert result.min_separation > 0.3
-    for counter in ("clamped_values", "bad_beacons", "bad_sensors", "restarts"):
-        assert result.counters[counter] == 0
+    # The drone that rejoins on ranges starts afresh, and has no position until it has ranged.
+    rejoins = len(result.runs) if name == "ranges" else 0
+    assert result.counters["restarts"] == rejoins
+    assert result.counters["bad_sensors"] <= 3 * rejoins
+    assert result.counters["clamped_values"] == result.counters["bad_beacons"] == 0

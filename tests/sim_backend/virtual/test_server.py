@@ -5,9 +5,11 @@ import socket
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 
+from sim_backend.physics.conditions import Conditions
 from sim_backend.virtual import (
     Phase,
     SagBattery,
@@ -37,19 +39,21 @@ def test_an_ordinary_cflib_script_flies_them():
         config = LogConfig("height", 50)
         config.add_variable("stateEstimate.z", "float")
         scf.wait_for_params()
-        with MotionCommander(scf, default_height=0.15) as motion:
+        with MotionCommander(scf, default_height=0.5) as motion:
             motion.forward(0.3, velocity=0.5)
             with SyncLogger(scf, config) as samples:
                 heights.append(next(samples)[1]["stateEstimate.z"])
 
     if not cflib.crtp.CLASSES:
         cflib.crtp.init_drivers()
-    with VirtualServer(PAIR, base_port=0) as server:
+    # The script climbs by time, which leaves a heavier drone well short of its height.
+    light = replace(PAIR, conditions=Conditions(mass=(0.029, 0.029)))
+    with VirtualServer(light, base_port=0) as server:
         with Swarm(server.uris.values()) as swarm:
             swarm.parallel_safe(fly)
         time.sleep(0.3)
         truth = server.truth()
-    assert heights == pytest.approx([0.15, 0.15], abs=0.1)
+    assert heights == pytest.approx([0.5, 0.5], abs=0.1)
     for drone in truth.drones.values():
         assert (drone.phase, drone.take_offs) == (Phase.LANDED, 1)
         assert 0.2 < drone.position[0] < 0.6
