@@ -18,6 +18,7 @@ from sim_backend.virtual import CRAZYSIM_PORT
 
 MAX_AGENTS = 64
 MAX_DURATION = 900.0  # s, which no Crazyflie's battery lasts
+LOCO_SPACING = 1.2  # m; at 0.9 m, one of the soak's 166 flights on Loco has a collision
 SPEED_SHARE = 0.9  # of the limit; the rest is for corrections
 
 
@@ -50,7 +51,7 @@ def check_plan(
     targets = airspace.lift(mission.targets(times))[:, airspace.indices]
     limit = float(mission.configs["max_speed"][airspace.indices].min())
     return [
-        _clearance(airspace, times, targets),
+        _clearance(airspace, times, targets, on_loco=spec.sensing.system == "loco"),
         _fence(airspace, times, targets, is_set=spec.safety.fence is not None),
         _speed(airspace, times, targets, limit),
         _radio(airspace, mission, uris, motion_capture, onboard),
@@ -76,7 +77,7 @@ def _one_dongle(count: int) -> list[str]:
     return [f"udp://127.0.0.1:{CRAZYSIM_PORT + index}" for index in range(count)]
 
 
-def _clearance(airspace: Airspace, times: Floats, targets: Floats) -> Finding:
+def _clearance(airspace: Airspace, times: Floats, targets: Floats, *, on_loco: bool) -> Finding:
     nearest = airspace.closest(targets)
     if nearest is None:
         return Finding("clearance", True, "One drone has nobody to meet.")
@@ -87,6 +88,8 @@ def _clearance(airspace: Airspace, times: Floats, targets: Floats) -> Finding:
             f", and need {airspace.describe_ellipsoid()}. Spread the formation, or shrink, "
             "shear or tilt it less at that time"
         )
+    elif on_loco and nearest.distance < LOCO_SPACING:
+        message += f". Loco's errors can close that gap; spread them to {LOCO_SPACING:g} m"
     figures = {"clearance": nearest.clearance, "distance": nearest.distance, "time": time}
     return Finding("clearance", ok, f"{message}.", {**figures, "drones": [first, second]})
 

@@ -26,6 +26,13 @@ def test_the_acceptance_flight_passes(shared):
     assert not failed(source=shared / "scenarios/flight.toml")
 
 
+@pytest.mark.parametrize("system", ["loco", "lighthouse"])
+def test_a_formation_that_is_tight_for_loco_is_warned_of(system):
+    finding = check_plan(load_scenario("room", {"sensing.system": system}))[0]
+    assert finding.ok
+    assert ("spread them to 1.2 m" in finding.message) == (system == "loco")
+
+
 def test_a_shrink_names_the_pair_and_the_time():
     finding = failed(there_and_back(scale=0.2))["clearance"]
     assert finding.figures["distance"] == pytest.approx(0.2 * 0.65**0.5)
