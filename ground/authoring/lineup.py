@@ -87,10 +87,10 @@ def crewed(lineup: Lineup, roster: Roster, notes: list[str]) -> Lineup:
 
 
 def _seats(labels: list[str], names: list[str]) -> list[int] | None:
-    """Where in the roster each label is, by its name or else its number: 7 is cf07."""
+    """Where in the roster each label is, by its name or else its number: 7 or 7.0 is cf07."""
 
     def number(text: str) -> str:
-        found = re.fullmatch(r"\D*0*(\d+)", text)
+        found = re.fullmatch(r"\D*0*(\d+)(?:[.,]0*)?", text)
         return found[1] if found else text.lower()
 
     for key in (str.lower, number):

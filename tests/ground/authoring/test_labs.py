@@ -128,6 +128,12 @@ def test_named_positions_go_to_the_drones_of_those_names(new):
     assert_allclose(places(scenario, 0)[:, 0], [1, 0])
 
 
+@pytest.mark.parametrize("ids", [("1", "3"), ("1.0", "3.0"), ("1,00", "3,00")])
+def test_ids_are_matched_to_the_roster_however_they_are_written(new, ids):
+    positions = f"id;x;y\n{ids[0]};0;0\n{ids[1]};1;0\n"
+    assert "The positions do not name cf2" in new(positions, roster=uris(3))[1]
+
+
 def test_a_crowded_dongle_gets_a_longer_tick(new):
     scenario, notes = new("x,y\n" + "".join(f"{n % 4},{n // 4}\n" for n in range(16)))
     assert f"dt is {scenario.spec.dt:g} s" in notes
